@@ -4,9 +4,8 @@ import re
 from collections import defaultdict
 
 from gearopt._compiled import Formula, built
-from gearopt._study.design import Design
 from gearopt._study.goals import Goals
-from gearopt._study.grid import variants
+from gearopt._study.grid import grids_of
 from gearopt._study.study_file import read_study
 
 _ARITHMETIC = r"\bv?(?:add|sub|mul|div|sqrt|min|max|cmp\w*)"
@@ -21,7 +20,7 @@ _EVERYTHING = {
 
 def main() -> None:
     designs = [
-        Design(g, Goals()) for g in variants(read_study({"design": _EVERYTHING}, None, {}).design)
+        g.design for g in grids_of(read_study({"design": _EVERYTHING}, None, {}).design, Goals())
     ]
     kernels = dict.fromkeys(kernel for design in designs for kernel in design.kernels)
     formulas = [k for k in kernels if isinstance(k, Formula) and not k.is_rowwise]

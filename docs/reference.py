@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gearopt._models._frame.declare import SWITCHES, every_figure
+from gearopt._models._frame.declare import every_figure, needs_of
 from gearopt._models._frame.keys import Key, every_key
 from gearopt._trains.layouts import LAYOUTS
 
@@ -47,7 +47,7 @@ def page() -> str:
     ]
     parameters = [[f"`{p.name}`", _default(p), _valid(p), p.help] for p in every_key()]
     columns = [
-        [f"`{c.name}`", c.help, SWITCHES[c.group].needs] for c in every_figure() if c.name[0] != "_"
+        [f"`{c.name}`", c.help, needs_of(c.group)] for c in every_figure() if c.name[0] != "_"
     ]
     return (
         _INTRO

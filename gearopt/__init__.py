@@ -16,6 +16,7 @@ if _typing.TYPE_CHECKING:
     from gearopt._api.examples import init
     from gearopt._api.flow import flow
     from gearopt._api.simulation import simulate
+    from gearopt._api.vibration import vibrate
     from gearopt._cad.drawing import draw
     from gearopt._io.results import read
     from gearopt._report.page import report
@@ -34,6 +35,7 @@ __all__ = [
     "report",
     "run",
     "simulate",
+    "vibrate",
 ]
 
 _HOMES = {
@@ -46,6 +48,7 @@ _HOMES = {
     "report": "_report.page",
     "run": "_runs.running",
     "simulate": "_api.simulation",
+    "vibrate": "_api.vibration",
 }
 
 

@@ -23,6 +23,14 @@ def prefixed(place: str) -> Iterator[None]:
         raise InputError(f"{place}{error}") from None
 
 
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For input that has been warned of before."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        yield
+
+
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gearopt._commands import designs, drawing, reporting, trains
+from gearopt._commands import chosen, designs, reporting, trains
 from gearopt._errors import InputError
 from gearopt._version import __version__
 
@@ -22,7 +22,7 @@ _app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (*designs.COMMANDS, *trains.COMMANDS, *reporting.COMMANDS, *drawing.COMMANDS):
+for _command in (*designs.COMMANDS, *trains.COMMANDS, *reporting.COMMANDS, *chosen.COMMANDS):
     _app.command()(_command)
 
 

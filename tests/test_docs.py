@@ -20,10 +20,12 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOT_RUN = re.compile(
     r"(python3 -m venv \S+ && \. \S+ && )?pip install (-e )?\S+( && )?|pytest.*|python bench.*"
 )
-OF_PAPERS = ("esmail-juber", "hussien", "li-offsets", "li-power", "petrescu")
+OF_PAPERS = ("esmail-juber", "hussien", "li-", "petrescu")
 SMALLER = {
     "backdrivable-joint": {"z_sun": [12, 18], "z_planet": "30..36"},
     "esmail-juber": {"z_planet1": [16, 30], "z_planet2": [15, 29]},
+    "esmail-juber-maps": {"loss_factor": [0.01, 0.02]},
+    "quiet-star": {"z_sun": "40..44", "module_mm": 2},
     "robot-joint": {"z_sun": "17..25", "module_mm": [0.6, 0.8]},
     "star-tolerances": {"z_sun": "52..56", "module_mm": 4, "samples": 20},
     "three-stages": {"z_sun": "20..30", "z_planet": "30..40"},
@@ -69,6 +71,6 @@ def test_study(path, tmp_path):
     copy = gearopt.init(path.stem, tmp_path)
     found = gearopt.run(copy, tmp_path / "out", **SMALLER.get(path.stem, {}))
     assert len(found.front) > 0 and found.front.feasible.all()
-    if path.stem not in OF_PAPERS:
+    if not path.stem.startswith(OF_PAPERS):
         for _, row in found.front.iterrows():
             winners.check(row)

@@ -24,6 +24,8 @@ from gearopt._runs.estimate import Estimate
 from gearopt._study.axes import PITCHES
 from gearopt._study.goals import VIOLATIONS
 from gearopt._study.tables_of_keys import RULE_KEYS, SEARCH_KEYS
+from gearopt._study.vibrating import Mode, Resonance, SpeedResponse, Vibration
+from gearopt._trains.lever import Lever
 from gearopt._trains.power_flow import BearingFlow, Flow, LinkFlow, Loop, MeshFlow
 
 STORED = Path(__file__).with_name("format_1")
@@ -42,7 +44,8 @@ def attributes(kind):
 
 def interface():
     functions = [getattr(gearopt, name) for name in gearopt.__all__]
-    kinds = [Run, Estimate, Calibration, Flow, LinkFlow, MeshFlow, BearingFlow, Loop]
+    kinds = [Run, Estimate, Calibration, Flow, LinkFlow, MeshFlow, BearingFlow, Loop, Lever]
+    kinds += [Vibration, Mode, Resonance, SpeedResponse]
     commands = typer.main.get_command(cli._app).commands
     modules = [module.name for module in pkgutil.iter_modules(gearopt.__path__)]
     return {

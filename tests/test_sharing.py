@@ -66,7 +66,13 @@ def test_the_active_set_method_finds_the_equilibrium():
         lead, found = rng.normal(0, 10 ** rng.uniform(-1, 2), count), np.empty(count)
         held = np.inf if support is None else support
         load_factors(
-            count, lead, np.array([lines.real, lines.imag]), held, found, np.ones((2, count))
+            count,
+            lead,
+            np.ones(count),
+            np.array([lines.real, lines.imag]),
+            held,
+            found,
+            np.ones((2, count)),
         )
         assert found == approx(springs(lead, lines, 1, support, count)[0], abs=1e-6)
         lifted += found.min() == 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,14 +12,14 @@ import numpy as np
 
 from gearopt._errors import prefixed, warn
 from gearopt._io.arrow import check_suffix, write_table
-from gearopt._io.text import load
+from gearopt._study.any_train import train_of
 from gearopt._study.scenario_file import is_scenario_key, read_scenario
 from gearopt._study.train_file import read_train
 from gearopt._trains import kinematics
 from gearopt._trains.machine import Machine
 from gearopt._trains.steady import RAD_PER_S
 from gearopt._trains.stepping import Motion, Samples
-from gearopt._trains.train import GROUND, Mesh, copies, speed_of, torque_of
+from gearopt._trains.train import GROUND, Mesh, Train, copies, speed_of, torque_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +31,14 @@ def _quotient(above: np.ndarray, below: np.ndarray) -> np.ndarray:
     return np.divide(above, below, out=np.full(len(above), np.nan), where=below != 0)
 
 
+def _to_carrier(
+    mesh: Mesh, values: Mapping[str, float], load: np.ndarray, friction: np.ndarray
+) -> np.ndarray:
+    """The torque that a mesh passes to its carrier."""
+    first, second, _, _ = mesh.numbers(values)
+    return load * first / second + load + friction
+
+
 def _mesh_columns(
     mesh: Mesh, values: Mapping[str, float], load: np.ndarray, friction: np.ndarray
 ) -> dict[str, np.ndarray]:
@@ -39,10 +48,33 @@ def _mesh_columns(
     columns = {f"mesh_torque_{mesh.name}_nm": torque}
     if (distance := mesh.center_distance(values)) is not None:
         per_tooth = distance / abs(first + second)
-        force = (torque + load + friction) / (per_tooth * (first + second))
+        force = _to_carrier(mesh, values, load, friction) / (per_tooth * (first + second))
         offset = _quotient(-friction * first / (first + second), force)
         columns[f"force_{mesh.name}_n"] = 1000 * force / copies(mesh.links, values)
         columns[f"force_offset_{mesh.name}_mm"] = np.where(load == 0, 0.0, offset)
+    return columns
+
+
+def _pin_columns(train: Train, values: Mapping[str, float], rows: Samples) -> dict[str, np.ndarray]:
+    """Galvagno's equation 10: the pin balances a planet's tooth forces and its inertia."""
+    columns = {}
+    planets = {x for x in train.links if f"count_{x}" in values or f"mass_{x}_kg" in values}
+    for planet in filter(planets.__contains__, train.links):
+        own = {j: mesh for j, mesh in enumerate(train.meshes) if planet in mesh.links}
+        radii = [mesh.center_distance(values) for mesh in own.values()]
+        carriers = {mesh.carrier for mesh in own.values()}
+        if (
+            None in radii
+            or len(carriers) != 1
+            or any(planets >= set(m.links) for m in own.values())
+        ):
+            continue
+        passed = (_to_carrier(m, values, rows.load[j], rows.friction[j]) for j, m in own.items())
+        force = -1000 * sum(map(np.divide, passed, radii)) / values.get(f"count_{planet}", 1)
+        if (carrier := carriers.pop()) != GROUND:
+            mass = values.get(f"mass_{planet}_kg", 0)
+            force = force + mass * radii[0] / 1000 * rows.acceleration[train.index(carrier)]
+        columns[f"force_carrier_{planet}_n"] = np.asarray(force)
     return columns
 
 
@@ -63,6 +95,7 @@ def _columns(
     columns |= {"power_in_w": entering, "power_out_w": leaving}
     for j, mesh in enumerate(train.meshes):
         columns |= _mesh_columns(mesh, values, rows.load[j], rows.friction[j])
+    columns |= _pin_columns(train, values, rows)
     columns |= zip(_ENERGIES, energies, strict=True)
     columns["kinetic_energy_j"] = machine.inertia @ rows.speed**2 / 2
     return {name: column + 0.0 for name, column in columns.items()}
@@ -80,16 +113,35 @@ def _distinct(rows: Samples, duration: float) -> np.ndarray:
     return keep
 
 
+def _of_design(source: Any, row: int | None, settings: dict[str, Any]) -> Train:
+    """A setting is the design's, or else a column of the train that it makes."""
+    from gearopt._study.built_in import as_train, moving_tables
+
+    of_links = r"(speed|torque|inertia|mass|count)_(stage\d_)?(sun|ring|carrier|planet|idler)"
+    columns = {
+        k: settings.pop(k)
+        for k in list(settings)
+        if re.match(of_links + "|.*_(mesh|bearing)\\d", k)
+    }
+    return read_train(
+        "the design", moving_tables(as_train(source, row, settings), columns), columns
+    )
+
+
 def simulate(
-    train: str | os.PathLike[str] | Mapping[str, Any],
+    train: Any = None,
     *,
+    row: int | None = None,
     out: str | os.PathLike[str] | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """The motion of a train under its drives and loads: a row for each step and each event.
 
     `train` is a train file or a dict of its tables, and `settings` replace its numbers by column
-    name. `out` names a Parquet or CSV file to write. Where the motion cannot go on, the rows end
+    name. It may also be a built-in design, given as for `flow`, which runs up to its operating
+    point unless the settings drive it otherwise.
+
+    `out` names a Parquet or CSV file to write. Where the motion cannot go on, the rows end
     there with a warning, and `attrs["stopped"]` of the result holds the reason; else it is None.
     """
     import pandas as pd
@@ -97,10 +149,10 @@ def simulate(
     if out is not None:
         check_suffix(out)
     timing = {key: settings.pop(key) for key in list(settings) if is_scenario_key(key)}
-    gears = read_train(*load(train, "train"), settings)
+    gears = train_of(train, row, settings) or _of_design(train, row, settings)
     values = gears.point()
     kinematics.check(gears, values, steady=False)
-    folder = Path() if isinstance(train, Mapping) else Path(train).parent
+    folder = Path(train).parent if isinstance(train, str | os.PathLike) else Path()
     scenario = read_scenario(gears, values, timing, folder)
     machine = Machine(gears, values, scenario)
     with prefixed(f"{gears.name}: "):

@@ -1,6 +1,9 @@
 """The commands: each parses, calls one public function and prints. They import lazily."""
 
-from typing import Annotated
+import dataclasses
+import json
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -10,6 +13,29 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Set a key; repeat for more."),
 ]
+Source = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[SOURCE]",
+        help="The folder of a run, a table, or a study of one design. "
+        "Without it, --set gives a layout and its teeth.",
+    ),
+]
+Row = Annotated[
+    int | None, typer.Option(metavar="N", help="The row of the front or the table, from 0.")
+]
+Stage = Annotated[
+    int | None, typer.Option(metavar="N", help="Only this stage of a gearbox, from 1.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
+
+
+def out_option(metavar: str, text: str) -> Any:
+    return typer.Option("--out", "-o", metavar=metavar, help=text)
+
+
+def json_text(result: Any) -> str:
+    return json.dumps(dataclasses.asdict(result), indent=2, allow_nan=False)
 
 
 def settings(pairs: list[str] | None) -> dict[str, str]:
@@ -25,9 +51,17 @@ def settings(pairs: list[str] | None) -> dict[str, str]:
     return result
 
 
-def keywords(pairs: list[str] | None, command: str, what: str, own: set[str]) -> dict[str, str]:
-    """The settings, refusing any that the public function would take for one of its `own`."""
-    given = settings(pairs)
+def keywords(
+    pairs: list[str] | None, command: str, what: str, own: set[str], **options: Any
+) -> dict[str, Any]:
+    """The settings, refusing any that the public function would take for one of its `own`.
+
+    The `options` that are given join them.
+    """
+    given: dict[str, Any] = settings(pairs)
     for key in given.keys() & own:
         raise InputError(f"--set {key}: that is no {what}; see gearopt {command} --help")
+    for key, value in options.items():
+        if value is not None and given.setdefault(key, value) is not value:
+            raise InputError(f"{key} is given by --set and by its own option; give only one")
     return given

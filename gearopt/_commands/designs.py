@@ -9,16 +9,12 @@ from typing import Annotated, Any
 import typer
 
 import gearopt
-from gearopt._commands import Settings, keywords, settings
+from gearopt._commands import Settings, keywords, out_option, settings
 from gearopt._commands.reporting import report_text
 from gearopt._errors import InputError
 
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Threads; all cores by default.")]
 _PRINTED_ROWS = 1000
-
-
-def _out(metavar: str, text: str) -> Any:
-    return typer.Option("--out", "-o", metavar=metavar, help=text)
 
 
 def _run_one(
@@ -67,7 +63,9 @@ def run(
     ],
     out: Annotated[
         Path | None,
-        _out("DIR", "The result folder, results/<name> by default; a batch makes one each in it."),
+        out_option(
+            "DIR", "The result folder, results/<name> by default; a batch makes one each in it."
+        ),
     ] = None,
     pairs: Settings = None,
     jobs: Jobs = None,
@@ -130,7 +128,9 @@ def evaluate(
         Path | None,
         typer.Argument(metavar="[TABLE]", help="Designs, one a row: CSV, xlsx or Parquet."),
     ] = None,
-    out: Annotated[Path | None, _out("FILE", "A .parquet or .csv file; else it prints.")] = None,
+    out: Annotated[
+        Path | None, out_option("FILE", "A .parquet or .csv file; else it prints.")
+    ] = None,
     pairs: Settings = None,
     jobs: Jobs = None,
     columns: Annotated[
@@ -158,7 +158,7 @@ def init(
     example: Annotated[
         str | None, typer.Argument(metavar="[EXAMPLE]", help="robot-joint by default; see --list.")
     ] = None,
-    out: Annotated[Path | None, _out("FILE", "<EXAMPLE>.toml by default.")] = None,
+    out: Annotated[Path | None, out_option("FILE", "<EXAMPLE>.toml by default.")] = None,
     listing: Annotated[bool, typer.Option("--list", help="Name the examples.")] = False,
 ) -> None:
     """Write a commented study to start from."""

@@ -1,7 +1,5 @@
 """The commands for any train of links and meshes."""
 
-import dataclasses
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,28 +7,21 @@ from typing import Annotated, Any
 import typer
 
 import gearopt
-from gearopt._commands import Settings, keywords
+from gearopt._commands import AsJson, Row, Settings, json_text, keywords
 
-TrainFile = Annotated[Path, typer.Argument(metavar="TRAIN.toml", help="A train file.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
-
-
-def _as_json(result: Any) -> str:
-    return json.dumps(dataclasses.asdict(result), indent=2, allow_nan=False)
+Train = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[TRAIN.toml]",
+        help="A train file, a study of one design, or the folder of a run. "
+        "Without it, --set gives a layout and its teeth.",
+    ),
+]
 
 
 def flow(
-    source: Annotated[
-        Path | None,
-        typer.Argument(
-            metavar="[TRAIN.toml]",
-            help="A train file, a study of one design, or the folder of a run. "
-            "Without it, --set gives a layout and its teeth.",
-        ),
-    ] = None,
-    row: Annotated[
-        int | None, typer.Option(metavar="N", help="The row of the run's front, from 0.")
-    ] = None,
+    source: Train = None,
+    row: Row = None,
     pairs: Settings = None,
     diagram: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also draw the flow into this file.")
@@ -41,14 +32,29 @@ def flow(
             metavar="FILE", help="A design's efficiency over torque and speed: .png, .svg or .csv."
         ),
     ] = None,
+    lever: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also draw the speeds and torques on one lever."),
+    ] = None,
+    frame: Annotated[
+        str | None,
+        typer.Option(metavar="LINK", help="Also give, and draw, the power seen from this link."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Speeds, torques, power flow, losses and circulation of any train."""
     from gearopt._commands.train_text import flow_text
 
-    given = keywords(pairs, "flow", "number of a train", {"source", "row", "diagram", "map"})
-    result = gearopt.flow(source, row=row, diagram=diagram, map=map, **given)
-    print(_as_json(result) if as_json else flow_text(result))
+    own: dict[str, Any] = {
+        "row": row,
+        "diagram": diagram,
+        "map": map,
+        "lever": lever,
+        "frame": frame,
+    }
+    given = keywords(pairs, "flow", "number of a train", {"source", *own})
+    result = gearopt.flow(source, **own, **given)
+    print(json_text(result) if as_json else flow_text(result))
 
 
 def calibrate(
@@ -72,21 +78,22 @@ def calibrate(
     from gearopt._commands.train_text import calibration_text
 
     result = gearopt.calibrate(train, table, fit)
-    print(_as_json(result) if as_json else calibration_text(result))
+    print(json_text(result) if as_json else calibration_text(result))
 
 
 def simulate(
-    train: TrainFile,
     out: Annotated[
         Path, typer.Option("--out", "-o", metavar="FILE", help="The time series: .parquet or .csv.")
     ],
+    train: Train = None,
+    row: Row = None,
     pairs: Settings = None,
 ) -> None:
     """The train's motion over time. Exits 1 if it cannot be followed to the end."""
     from gearopt._commands.train_text import simulation_text
 
-    given = keywords(pairs, "simulate", "number of a train", {"train", "out"})
-    result = gearopt.simulate(train, out=out, **given)
+    given = keywords(pairs, "simulate", "number of a train", {"train", "row", "out"})
+    result = gearopt.simulate(train, row=row, out=out, **given)
     print(simulation_text(result, out))
     if result.attrs["stopped"]:
         raise typer.Exit(1)

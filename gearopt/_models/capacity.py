@@ -47,7 +47,7 @@ def next_torque(tried: Bracket, usage: float) -> Bracket:
 def _is_iterated(at: At) -> bool:
     """Errors, losses and K_v make usage more than a proportion."""
     is_lossy = at.holds("loaded_friction") or at.holds("drags") or follows_load(at)
-    return is_lossy or at.holds("dynamic") or sharing.errors_decide(at)
+    return is_lossy or at.holds("dynamic") or sharing.is_solved(at)
 
 
 @d.model(TRAIN, "max_torque", when=_is_iterated, tried="torque_tried", usage=_tried_usage)

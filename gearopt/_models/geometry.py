@@ -244,6 +244,7 @@ d.figures(
     50,
     Figure("contact_ratio_<mesh>", "contact.ratio", "transverse"),
     Figure("overlap_ratio_<mesh>", "overlap", "of one half, on a herringbone"),
+    d.hidden("base_<gear>", "blank.base"),
     d.hidden("involute_start_<gear>", "blank.start"),
     d.hidden("tan_working_<mesh>", "mounting.tan"),
     d.hidden("margin_interference_<gear>", "interference"),

@@ -75,8 +75,8 @@ def forward_cost(
     return total / (count * _at_share(drive, 1.0))
 
 
-def backward_cost(drive: Drive, balanced: float, planets: float, values: np.ndarray) -> float:
-    """At the shares that the train has forward."""
+def cost_of_shares(drive: Drive, balanced: float, planets: float, values: np.ndarray) -> float:
+    """Driven backward too, the shares are those that the train has forward."""
     if not (balanced > 0 and values[0] == values[0]):
         return 1.0
     return _mean(drive, values, planets) / _at_share(drive, 1.0)
@@ -117,15 +117,24 @@ def _costs(at: At) -> bool:
     return at.holds("branches") and at.holds("oil")
 
 
+def _costs_as_assumed(at: At) -> bool:
+    return at.holds("assumed_shares") and at.holds("oil")
+
+
+_at_shares = d.product("balanced", d.applied(cost_of_shares, values="shares"))
+d.define(TRAIN, "forward", _at_shares, when=_costs_as_assumed)
+d.define(TRAIN, "backward", lambda at: reversed_drive(at).get(_at_shares), _costs_as_assumed)
+
+
 @d.wiring(TRAIN, "backward", when=_costs)
 def _backward(at: At) -> d.Value:
-    cost = d.applied(backward_cost, values=tuple(at["shares"]))
+    cost = d.applied(cost_of_shares, values=tuple(at["shares"]))
     return reversed_drive(at).get(d.product("balanced", cost))
 
 
 d.define(TRAIN, "forward", d.product("balanced", by_rows(forward_cost, b="branches")), when=_costs)
 d.define(
-    TRAIN, "tooth_loss", when=_costs,
+    TRAIN, "tooth_loss", when=lambda at: _costs(at) or _costs_as_assumed(at),
     need=d.total("power_loss", *(d.product(in_watts(source), -1) for source in SOURCES)),
 )  # fmt: skip
 d.define(TRAIN, "drawn_cost", lambda at: Costs(at.get(1), at.get(1)))

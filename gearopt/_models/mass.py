@@ -52,5 +52,7 @@ d.define(TRAIN, "mass", d.total("gears.body.mass"))
 d.figures(
     90,
     Figure("mass_kg", "mass", "of the gears alone", stages=np.add),
+    d.hidden("mass_<gear>", "body.mass"),
+    d.hidden("polar_<gear>", "body.polar"),
     Figure("inertia_in_kgm2", d.total("gears.inertia"), "of the gears alone, at the input"),
 )  # fmt: skip

@@ -9,6 +9,7 @@ import numpy as np
 
 from gearopt._blocks import folds
 from gearopt._errors import InputError
+from gearopt._models import mesh_cycle
 from gearopt._models._frame import declare as d
 from gearopt._models._frame.declare import MESH, SLACK, TRAIN, At, Key
 from gearopt._models.geometry import Blank, Mounting, Rack
@@ -25,7 +26,11 @@ _USUAL_STIFFNESS = 20.0  # N/µm for each mm of face width
 _CLOSE = 1e-7  # the shares are no more exact than this
 
 _error = partial(Key, group="errors")
-_mounting = partial(_error, beside=(ERRORS, "an offset, a pin error or a tolerance"))
+_mounting = partial(
+    _error,
+    beside=(ERRORS, "an offset, a pin error, a tolerance or the mesh cycle"),
+    acts_in="cycle",
+)
 d.keys(
     150,
     _error("offset_<central>_um", 0, (0, 1e5), "installation error"),
@@ -41,7 +46,14 @@ d.keys(
         "mesh_stiffness_n_per_um",
         None,
         (1e-3, 1e7),
-        "of each mesh; 20 × its face width if not given",
+        "of each mesh; by default 20 × its face width, and ISO's c_γα b in the mesh cycle",
+    ),
+    _mounting(
+        "mesh_stiffness_<mesh>_n_per_um",
+        None,
+        (1e-3, 1e7),
+        "of one mesh",
+        like="mesh_stiffness_n_per_um",
     ),
     _mounting(
         "floating", "none", ("none", *CENTRAL), "the central gear that can move sideways", str
@@ -51,7 +63,7 @@ d.keys(
 SHARING = d.Iteration("the sharing factor", 2, 60)
 
 
-def _check(request: d.Request, keys: list[str]) -> None:
+def check_branches(request: d.Request, keys: list[str]) -> None:
     layout, given = request.layout, request.given
     if len(layout.meshes) != 2:
         raise InputError(
@@ -71,7 +83,8 @@ def _check(request: d.Request, keys: list[str]) -> None:
         size = key.replace("_direction", "").removesuffix("deg") + "um"
         if key.startswith("offset_direction") and size not in given:
             raise InputError(f"{key} needs the size of that offset too")
-    need_torque(request, keys[0])
+    if not mesh_cycle.is_wanted(request) or any(key.startswith(ERRORS) for key in keys):
+        need_torque(request, keys[0])
 
 
 @d.switch("branches", "an installation error")
@@ -79,7 +92,7 @@ def _has_errors(request: d.Request) -> bool:
     """A mounting alone would share perfectly, and so cancel the usual allowance K_γ."""
     keys = request.in_group("errors", "tolerances")
     if keys := [key for key in keys if key != "floating" or request.given[key] != "none"]:
-        _check(request, keys)
+        check_branches(request, keys)
     return any(key.startswith(ERRORS) for key in keys)
 
 
@@ -91,6 +104,19 @@ def _has_offsets(request: d.Request) -> bool:
 def errors_decide(at: At) -> bool:
     """Whether K_γ follows from the errors, and so from the load and the stiffness."""
     return at.holds("branches") and "load_sharing_factor" not in at.setup.given
+
+
+def _cycle_decides(at: At) -> bool:
+    return at.holds("cycle") and "load_sharing_factor" not in at.setup.given
+
+
+def is_solved(at: At) -> bool:
+    """Whether K_γ is known only once the widths and the load are."""
+    return errors_decide(at) or _cycle_decides(at)
+
+
+def _is_misplaced(at: At) -> bool:
+    return at.holds("branches") or at.holds("runout")
 
 
 def _floats(at: At) -> bool:
@@ -138,13 +164,25 @@ def compliance(weight: float, given: float, width: float) -> float:
     return weight**2 / (given if given > 0 else _USUAL_STIFFNESS * width)
 
 
+def bearing_compliance(first: Seat, second: Seat, stiffness: float) -> float:
+    load = branches.nominal_line(first) + second.weight * branches.nominal_line(second)
+    return (load.real**2 + load.imag**2) / stiffness
+
+
+@d.wiring(TRAIN, "bearing_compliance")
+def _bearing_compliance(at: At) -> d.Value:
+    if (key := "planet_bearing_stiffness_n_per_um") not in at.setup.given:
+        return 0.0
+    return at.apply(bearing_compliance, *at["meshes.seat"], at[key])
+
+
 def support(stiffness: float, compliance: float, weight: float, planets: float) -> float:
     return stiffness * compliance / weight**2 if planets > 1 else math.inf
 
 
 @d.wiring(TRAIN, "branches")
 def _branches(at: At) -> Branches:
-    compliance, planets = at.get(d.total("meshes.compliance")), at["planets"]
+    compliance, planets = at.get(d.total("meshes.compliance", "bearing_compliance")), at["planets"]
     held: Any = math.inf
     for mesh in filter(_floats, at["meshes"]):
         held = at.apply(
@@ -188,7 +226,8 @@ class Play(NamedTuple):
 
 
 @d.model(MESH, inner="inner.blank", outer="outer.blank", tip="inner.tip.radius",
-         outer_tip="outer.tip.radius", span="mounting.span", contact="contact.ratio")  # fmt: skip
+         outer_tip="outer.tip.radius", span="mounting.span", contact="contact.ratio",
+         runout=d.total("inner.runout_um", "outer.runout_um"))  # fmt: skip
 def play(
     inner: Blank,
     outer: Blank,
@@ -196,13 +235,16 @@ def play(
     outer_tip: float,
     span: float,
     contact: float,
+    runout: float,
     rack: Rack,
     module_mm: float,
 ) -> Play:
     base = inner.base + outer.base
     span += (contact - 1 if contact >= 1 else contact) * rack.pitch
     closest = max(tip + outer.root, outer_tip + inner.root, base if base > 0 else -math.inf)
-    return Play(closest, geometry.radius_at(span if span * base > 0 else 0.0, base), module_mm)
+    widest = geometry.radius_at(span if span * base > 0 else 0.0, base)
+    wobble = runout / 1000 / module_mm
+    return Play(closest + wobble, widest - wobble, module_mm)
 
 
 def _room(
@@ -246,7 +288,7 @@ d.define(TRAIN, "installation_room", "may_share")
 d.define(TRAIN, "installation_room", room_with(d.most("solutions.farthest", 0)), has_floating)
 
 
-@d.model(TRAIN, when="branches")
+@d.model(TRAIN, when=_is_misplaced)
 def installed(installation_room: float) -> float:
     return -1.0 if installation_room < -SLACK else 1.0
 
@@ -283,10 +325,11 @@ def solutions(at: At) -> Solution:
 
 d.define(TRAIN, "worst", by_rows(worst_position, b="branches"))
 d.define(TRAIN, "solved_factor", d.most("solutions.factor"))
-d.define(TRAIN, "sharing_factor", "solved_factor", when=errors_decide)
+d.define(TRAIN, "static_factor", "solved_factor", when=errors_decide)
+d.define(TRAIN, "sharing_factor", d.most("static_factor", "cycle_extremes.tooth"), _cycle_decides)
 
 
-@d.model(TRAIN, assumed="assumed_factor", solved="solved_factor")
+@d.model(TRAIN, assumed="assumed_factor", solved="sharing_factor")
 def next_factor(assumed: Bracket, solved: float) -> Bracket:
     """Wider teeth are stiffer and share worse, so automatic widths and K_γ are found together."""
     miss = assumed.at - solved * (1 + _CLOSE)
@@ -298,7 +341,7 @@ def _first_factor(at: At) -> Bracket:
 
 
 d.define(TRAIN, "assumed_factor", d.iterated(SHARING, _first_factor, "next_factor"))
-d.define(TRAIN, "sizing_factor", "assumed_factor.at", when=errors_decide)
+d.define(TRAIN, "sizing_factor", "assumed_factor.at", when=is_solved)
 
 
 def all_touch(force: float, force_then: float, least_share: float) -> float:
@@ -341,5 +384,5 @@ def _below_usual(at: At) -> list[d.Value]:
 
 
 d.caution(45, "load_sharing", _below_usual)
-d.rule(140, "installation", lambda at: [at["installed"]] * at.holds("branches"), is_firm=True,
-       steering=lambda at: [at["installation_room"]] if at.holds("branches") else [])  # fmt: skip
+d.rule(140, "installation", lambda at: [at["installed"]] * _is_misplaced(at), is_firm=True,
+       steering=lambda at: [at["installation_room"]] if _is_misplaced(at) else [])  # fmt: skip

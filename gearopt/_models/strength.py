@@ -52,7 +52,8 @@ def usual_sharing(load_sharing_factor: float, planets: float) -> float:
     return given if given > 0 else strength.usual_sharing_factor(planets)
 
 
-d.define(TRAIN, "sharing_factor", "usual_sharing")
+d.define(TRAIN, "static_factor", "usual_sharing")
+d.define(TRAIN, "sharing_factor", "static_factor")
 d.define(TRAIN, "applied_dynamic_factor", "dynamic_factor")
 _FACTORS = ("application_factor", "applied_dynamic_factor", "face_load_factor", "duty_load")
 d.define(TRAIN, "load_factors", d.product(*_FACTORS))

@@ -8,13 +8,15 @@ import numpy as np
 
 from gearopt._models._frame import declare as d
 from gearopt._models._frame.declare import SLACK, TRAIN, At, Figure, Key
-from gearopt._models.sharing import UNSOLVED, by_rows, errors_decide, has_floating, room_with
+from gearopt._models.sharing import UNSOLVED, by_rows, has_floating, is_solved, room_with
 from gearopt._physics import branches, sampling
 from gearopt._physics.branches import Branches, Solution
 
 _STIFF = 2000.0  # µm of compression, at which all planets touch
 _tolerance = partial(Key, default=0, valid=(0, 1e5), group="tolerances")
-_sampling = partial(Key, type=int, group="sampled", beside=(("tolerance_",), "a tolerance"))
+_sampling = partial(
+    Key, type=int, group="sampled", beside=(("tolerance_",), "a tolerance"), acts_in="cycle_drawn"
+)
 d.keys(
     160,
     _tolerance("tolerance_<central>_um", help="an offset of this size, in an unknown direction"),
@@ -108,7 +110,7 @@ def foresight(at: At) -> dict[str, list[d.Value]]:
     if not (at.holds("sampled") and at.holds("auto")) or at.setup.word("planet_bearing") == "auto":
         return {}
     even = at.varied("even", keeps_choices=False, sharing_factor=1, sizing_factor=1, installed=1)
-    return {"face_width": even["planes.wide_enough"]} if errors_decide(at) else {}
+    return {"face_width": even["planes.wide_enough"]} if is_solved(at) else {}
 
 
 _sampled = partial(Figure, group="sampled", is_rated=True)

@@ -55,11 +55,14 @@ def constant_efficiency(loss_factor: float) -> float:
     return 1 - loss_factor
 
 
-@d.model(MESH, "rated_efficiency", when="petrescu", inner="inner.teeth", outer="outer.teeth",
-         leading="leading.teeth")  # fmt: skip
-def petrescu_efficiency(inner: float, outer: float, leading: float, rack: Rack) -> float:
-    contact_ratio = losses.petrescu_contact_ratio(inner, outer, rack.tan_n, rack.cos_helix)
-    return losses.petrescu(leading, contact_ratio, rack.tan_n, rack.cos_helix)
+@d.model(MESH, inner="inner.teeth", outer="outer.teeth")
+def petrescu_contact_ratio(inner: float, outer: float, rack: Rack) -> float:
+    return losses.petrescu_contact_ratio(inner, outer, rack.tan_n, rack.cos_helix)
+
+
+@d.model(MESH, "rated_efficiency", when="petrescu", leading="leading.teeth")
+def petrescu_efficiency(leading: float, petrescu_contact_ratio: float, rack: Rack) -> float:
+    return losses.petrescu(leading, petrescu_contact_ratio, rack.tan_n, rack.cos_helix)
 
 
 def knows_no_shift(at: At) -> bool:
@@ -90,5 +93,11 @@ d.rule(150, "loss_model", "formula_holds", is_firm=True)
 d.figures(
     40,
     Figure("mesh_efficiency_<mesh>", _shown, "at an equal share of the load"),
+    Figure(
+        "petrescu_contact_ratio_<mesh>",
+        "petrescu_contact_ratio",
+        "the paper's own, which its efficiency uses",
+        "petrescu",
+    ),
     d.hidden("loss_number_<mesh>", "loss_number"),
 )

@@ -16,7 +16,7 @@ from gearopt._physics.elementary import hypot, sincos
 from gearopt._physics.sharing import line_of_action, load_factors
 
 SPOKE, LINE, ERROR, SOLVER = range(0, 8, 2)  # of two rows each
-LEAD, SHARE, PIN_ROWS = range(8, 11)
+LEAD, SHARE, WEIGHT, PIN_ROWS = range(8, 12)
 POSITIONS = 12  # of the carrier against an offset, from one planet to the next
 
 
@@ -62,7 +62,7 @@ def at(pins: np.ndarray, row: int, i: int) -> complex:
     return complex(pins[row, i], pins[row + 1, i])
 
 
-def _put(pins: np.ndarray, row: int, i: int, value: complex) -> None:
+def put(pins: np.ndarray, row: int, i: int, value: complex) -> None:
     pins[row, i], pins[row + 1, i] = value.real, value.imag
 
 
@@ -84,9 +84,10 @@ def prepare(b: Branches, errors: np.ndarray, pins: np.ndarray) -> complex:
     middle, moving = complex(0, 0), b.second if b.second.floats else b.first
     for i in range(int(b.planets)):
         spoke = turned(2 * math.pi * i / b.planets)
-        _put(pins, SPOKE, i, spoke)
-        _put(pins, LINE, i, spoke * nominal_line(moving))
-        _put(pins, ERROR, i, complex(errors[i], errors[errors.shape[0] // 2 + i]))
+        put(pins, SPOKE, i, spoke)
+        put(pins, LINE, i, spoke * nominal_line(moving))
+        put(pins, ERROR, i, complex(errors[i], errors[errors.shape[0] // 2 + i]))
+        pins[WEIGHT, i] = 1.0
         middle += at(pins, ERROR, i) * spoke * (1 / b.planets)
     return middle
 
@@ -109,6 +110,13 @@ def _lead(seat: Seat, moved: complex) -> float:
     return -seat.weight * (moved.real * x + moved.imag * y)
 
 
+def small_lead(b: Branches, first: complex, second: complex, pin: complex, spoke: complex) -> float:
+    """A branch's compression along the nominal lines, from the centres and its pin's error."""
+    one = (first * spoke.conjugate() - pin) * nominal_line(b.first).conjugate()
+    other = (second * spoke.conjugate() - pin) * nominal_line(b.second).conjugate()
+    return one.real + b.second.weight * other.real
+
+
 def solve(
     b: Branches, first: complex, second: complex, middle: complex, pins: np.ndarray
 ) -> Solution:
@@ -118,7 +126,9 @@ def solve(
     for i in range(count):
         lead = _lead(b.first, displacement(pins, i, one))
         pins[LEAD, i] = (lead + _lead(b.second, displacement(pins, i, other))) * scale
-    largest = load_factors(count, pins[LEAD], pins[LINE:], b.support, pins[SHARE], pins[SOLVER:])
+    largest = load_factors(
+        count, pins[LEAD], pins[WEIGHT], pins[LINE:], b.support, pins[SHARE], pins[SOLVER:]
+    )
     least, away = 1.0, complex(0, 0)
     for i in range(count):
         least = min(least, pins[SHARE, i])
@@ -178,5 +188,5 @@ def draw(
     for i in range(int(b.planets)):
         state, way = sampling.direction(state)
         given = complex(errors[i], errors[errors.shape[0] // 2 + i])
-        _put(pins, ERROR, i, given + b.pin_tolerance * way)
+        put(pins, ERROR, i, given + b.pin_tolerance * way)
     return state, first, second

@@ -22,6 +22,14 @@ def direction(state: np.uint64) -> tuple[np.uint64, complex]:
             return state, complex((x * x - y * y) / square, 2 * x * y / square)
 
 
+def error(state: np.uint64, size: float) -> tuple[np.uint64, complex]:
+    """A vector of that size in the next direction. One of no size draws nothing."""
+    if size == 0:
+        return state, complex(0, 0)
+    state, way = direction(state)
+    return state, size * way
+
+
 def percentile(values: np.ndarray, percent: int) -> float:
     """The nearest-rank percentile of some values, which it reorders.
 

@@ -27,16 +27,16 @@ def line_of_action(
 def _carried(
     count: int, lead: np.ndarray, lines: np.ndarray, support: float, work: np.ndarray
 ) -> tuple[float, float]:
-    """work[1]: the shares if just the branches flagged in work[0] touch, free to be negative.
+    """work[1]: the compressions, free to be negative, if the branches are as stiff as work[0].
 
     Returns how far the member moves.
     """
     n = x = y = e = xx = xy = yy = ex = ey = 0.0
     for i in range(count):
-        flag, u, v = work[0, i], lines[0, i], lines[1, i]
-        n, x, y, e = n + flag, x + flag * u, y + flag * v, e + flag * lead[i]
-        xx, xy, yy = xx + flag * u * u, xy + flag * u * v, yy + flag * v * v
-        ex, ey = ex + flag * lead[i] * u, ey + flag * lead[i] * v
+        weight, u, v = work[0, i], lines[0, i], lines[1, i]
+        n, x, y, e = n + weight, x + weight * u, y + weight * v, e + weight * lead[i]
+        xx, xy, yy = xx + weight * u * u, xy + weight * u * v, yy + weight * v * v
+        ex, ey = ex + weight * lead[i] * u, ey + weight * lead[i] * v
     level = (count - e) / n
     move_x = move_y = 0.0
     if support < math.inf:
@@ -61,6 +61,7 @@ def _carried(
 def load_factors(
     count: int,
     lead: np.ndarray,
+    weights: np.ndarray,
     lines: np.ndarray,
     support: float,
     shares: np.ndarray,
@@ -69,6 +70,7 @@ def load_factors(
     """Fill `shares` with each branch's ξ, which sum to `count`, and return the largest.
 
     `lead` is each branch's compression from errors, over its compression at an equal share.
+    `weights` are their stiffnesses, over that of a usual branch.
     `lines` are the directions of the forces on the member that may move, and `support` its
     stiffness over a branch's: 0 if it floats, infinite if nothing moves. Its movement, on the
     scale of `lead`, is left in work[:, 0].
@@ -77,13 +79,13 @@ def load_factors(
     always balance, an active-set method drops and restores one branch at a time.
 
     >>> shares = np.empty(3)
-    >>> _ = load_factors(3, np.array([0, 0, -9.0]), np.zeros((2, 3)), math.inf, shares,
-    ...                  np.empty((2, 3)))
+    >>> _ = load_factors(3, np.array([0, 0, -9.0]), np.ones(3), np.zeros((2, 3)), math.inf,
+    ...                  shares, np.empty((2, 3)))
     >>> shares.tolist()
     [1.5, 1.5, 0.0]
     """
     for i in range(count):
-        shares[i] = work[0, i] = 1.0
+        shares[i], work[0, i] = 1.0, weights[i]
     move = 0.0, 0.0
     for _ in range(8 * count):
         move = _carried(count, lead, lines, support, work)
@@ -91,17 +93,17 @@ def load_factors(
         lifted = pressed = -1
         for i in range(count):
             if work[0, i] and work[1, i] < -1e-7:
-                reach = shares[i] / (shares[i] - work[1, i])
+                reach = shares[i] / (shares[i] - work[0, i] * work[1, i])
                 if reach < step:
                     step, lifted = reach, i
             elif not work[0, i] and work[1, i] > 1e-7:
                 pressed = i
         for i in range(count):
-            shares[i] = work[0, i] * max(shares[i] + step * (work[1, i] - shares[i]), 0.0)
+            shares[i] = max(shares[i] + step * (work[0, i] * work[1, i] - shares[i]), 0.0)
         if lifted >= 0:
             shares[lifted] = work[0, lifted] = 0.0
         elif pressed >= 0:
-            work[0, pressed] = 1.0
+            work[0, pressed] = weights[pressed]
         else:
             break
     work[0, 0], work[1, 0] = move

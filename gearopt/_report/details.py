@@ -12,6 +12,7 @@ from gearopt._cad.scene import scene
 from gearopt._errors import InputError
 from gearopt._models._frame.declare import LATE, SLACK
 from gearopt._physics.efficiency import mesh_loss
+from gearopt._report import page_vibration
 from gearopt._study.axes import declarations
 from gearopt._study.given_rows import evaluate_rows
 from gearopt._study.series import split_name
@@ -23,6 +24,7 @@ _RULES = (
     *("coaxial", "assembly", "neighbour", "undercut", "tip_thickness", "root_space"),
     *("contact_ratio", "interference", "tip_clash"),
 )
+MAX_RESPONSES = 16
 _NEGLIGIBLE = 1e-6  # of the input power
 _SOURCES = {"tooth": "teeth", "bearing": "bearings", "seal": "seals", "drag": "known drag"}
 _SOURCES |= {"churning": "churning", "windage": "windage"}
@@ -189,6 +191,21 @@ class Details:
                 [prefix + n, round(v * reaching[place], 8)] for n, v in lost.items()
             ]
             reaching[place] *= design["efficiency"]
+        sound = (own for own, ok in zip(stored, usable, strict=True) if ok)
+        self._add_vibration(rows, [own for own in sound if page_vibration.is_modelled(own[2])])
+
+    def _add_vibration(self, rows: pd.DataFrame, sets: list[tuple[int, int, Design]]) -> None:
+        """A response takes too long for every row, so a few that follow the mesh cycle get one."""
+        if not sets:
+            return
+        keys = {key for _, _, design in sets for key in design if _is_geometry(key)}
+        found = page_vibration.campbells([design for _, _, design in sets], keys)
+        for (place, k, _), own in zip(sets, found, strict=True):
+            self.designs[place]["stages"][k - 1]["vibration"] = own
+        cycled = [(place, k) for place, k, design in sets if design.get("mesh_cycle")]
+        for place, k in cycled[:: len(cycled) // MAX_RESPONSES + 1]:
+            own = page_vibration.response(rows.iloc[place], k if "stages" in rows else None)
+            self.designs[place]["stages"][k - 1]["vibration"]["response"] = own
 
     def _scene(self, design: Design) -> Any:
         """Sweeps and stages repeat their gears, and outlines take most of a report's time."""

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from gearopt._errors import InputError
 from gearopt._io.atomic import replacing
 from gearopt._io.text import printable
 from gearopt._io.units import unit
@@ -55,6 +56,16 @@ def words(column: str) -> str:
     if found := unit(column):
         column = "_".join(column.split("_")[: -_SUFFIX_WORDS.get(found, 1)])
     return printable(column.replace("abs_ratio", "|ratio|").replace("_", " ").strip())
+
+
+def numeral(value: float) -> str:
+    text = f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value + 0.0:.5g}"
+    return text.replace("-", "−")
+
+
+def check_name(path: str | os.PathLike[str], what: str) -> None:
+    if Path(path).suffix[1:].lower() not in FORMATS:
+        raise InputError(f"{path}: the name of {what} must end in .svg or .png")
 
 
 def with_unit(text: str, unit: str) -> str:

@@ -2,7 +2,6 @@
 
 import os
 import textwrap
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 from gearopt._errors import InputError
 from gearopt._io.text import printable
 from gearopt._report import figures
+from gearopt._report.figures import numeral
 from gearopt._report.flow_layout import Edge, arrange
 from gearopt._trains.power_flow import Flow
 
@@ -33,11 +33,6 @@ class Arrow(NamedTuple):
     circulates: bool = False
 
 
-def _number(value: float) -> str:
-    text = f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value + 0.0:.5g}"
-    return text.replace("-", "−")
-
-
 def graph(result: Flow) -> tuple[dict[Node, str], list[Arrow]]:
     """Each node's text, and the arrows between them."""
     texts: dict[Node, str] = {}
@@ -50,20 +45,20 @@ def graph(result: Flow) -> tuple[dict[Node, str], list[Arrow]]:
     }
     for part in parts:
         box = ("loss", part.name)
-        texts[box] = part.name + ("" if part.loss_w is None else f"\nloss {_number(part.loss_w)} W")
+        texts[box] = part.name + ("" if part.loss_w is None else f"\nloss {numeral(part.loss_w)} W")
         for name, power in part.power_w.items():
-            if name == "ground" and name not in part.links:
+            if name == "ground" and name not in part.links and not power:
                 continue  # the housing of a fixed-axis pair
             link = ("link", name)
             speed = result.links[name].speed_rpm if name in result.links else 0
             label = textwrap.fill(printable(name), 16, max_lines=2, placeholder="…")
-            texts[link] = f"{label}\n{_number(speed)} rpm"
+            texts[link] = f"{label}\n{numeral(speed)} rpm"
             tail, head = (box, link) if power and power < 0 else (link, box)
             arrows.append(Arrow(tail, head, abs(power or 0), (tail[1], head[1]) in looped))
     for name, each in result.links.items():
         if each.power_w and ("link", name) in texts:
             ends = [("outside", name), ("link", name)]
-            torque = _number(each.torque_nm or 0)
+            torque = numeral(each.torque_nm or 0)
             texts[ends[0]] = f"{'input' if each.power_w > 0 else 'output'}\n{torque} N·m"
             tail, head = ends if each.power_w > 0 else ends[::-1]
             arrows.append(Arrow(tail, head, abs(each.power_w)))
@@ -71,12 +66,13 @@ def graph(result: Flow) -> tuple[dict[Node, str], list[Arrow]]:
 
 
 def _caption(result: Flow) -> str:
-    facts = [] if result.ratio is None else [f"ratio {_number(result.ratio)}"]
+    facts = [] if result.ratio is None else [f"ratio {numeral(result.ratio)}"]
+    facts += [f"potential power, seen from {printable(result.frame)}"] if result.frame else []
     if result.self_locking:
         facts.append("the train locks")
     elif result.efficiency is not None:
         facts.append(f"efficiency {result.efficiency:.5g}")
-    return ", ".join(facts + [f"loss {_number(w)} W" for w in [result.loss_w] if w is not None])
+    return ", ".join(facts + [f"loss {numeral(w)} W" for w in [result.loss_w] if w is not None])
 
 
 def _edge(arrow: Arrow, nodes: list[Node]) -> Edge:
@@ -109,7 +105,7 @@ def _draw_arrow(axes: Any, arrow: Arrow, ends: list[Any], label: complex, larges
     if arrow.power_w:
         up = head[1] != tail[1]  # a level arrow is too short to carry its label
         axes.annotate(
-            f"{_number(arrow.power_w)} W",
+            f"{numeral(arrow.power_w)} W",
             (label.real, label.imag),
             (0, 0 if up else 9.5),
             textcoords="offset points",
@@ -124,8 +120,7 @@ def _draw_arrow(axes: Any, arrow: Arrow, ends: list[Any], label: complex, larges
 
 def draw_flow(result: Flow, path: str | os.PathLike[str]) -> None:
     """Links and meshes, with an arrow for each power and the circulating loops in their colour."""
-    if Path(path).suffix[1:].lower() not in figures.FORMATS:
-        raise InputError(f"{path}: the name of a diagram must end in .svg or .png")
+    figures.check_name(path, "a diagram")
     texts, arrows = graph(result)
     if len(texts) > MAX_NODES:
         raise InputError(
@@ -153,7 +148,7 @@ def draw_flow(result: Flow, path: str | os.PathLike[str]) -> None:
             _draw_arrow(axes, arrow, [boxes[arrow.tail], boxes[arrow.head]], label, largest)
         axes.text(0.1, 0.13, _caption(result), fontsize=8.5)
         if result.loops:
-            power, count = _number(result.loops[0].power_w), len(result.loops)
+            power, count = numeral(result.loops[0].power_w), len(result.loops)
             where = "the marked loop" if count == 1 else f"the largest of {count} marked loops"
             axes.text(0.1, 0.02, f"{power} W circulates in {where}", fontsize=8.5, color=LOOP)
         figures.save(drawn, path)

@@ -12,7 +12,7 @@ from gearopt._io.atomic import replacing
 from gearopt._io.results import FRONT, REPORT, Run, read
 from gearopt._runs.plot_files import is_foreign_report
 
-_SCRIPTS = ("data.js", "design.js", "chart.js", "table.js", "main.js")
+_SCRIPTS = ("data.js", "design.js", "vibration.js", "chart.js", "table.js", "main.js")
 
 
 def _asset(name: str) -> str:
@@ -20,6 +20,8 @@ def _asset(name: str) -> str:
 
 
 def _page(run: Run, folder: Path) -> str:
+    from plotly.offline import get_plotlyjs
+
     from gearopt._report import excerpts, page_text
     from gearopt._report.page_data import page_data
     from gearopt._report.plots import write_plots
@@ -34,7 +36,6 @@ def _page(run: Run, folder: Path) -> str:
         notes.append(
             f"These designs may break the rules that the study ignores: {', '.join(ignored)}."
         )
-    plotly = files("plotly") / "package_data" / "plotly.min.js"
     return Template(_asset("page.html")).substitute(
         name=escape(run.study["name"]),
         summary=page_text.summary(run),
@@ -45,7 +46,7 @@ def _page(run: Run, folder: Path) -> str:
         # Without a "<", no name can end the script element that holds the data.
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         style=_asset("page.css"),
-        plotly=plotly.read_text(encoding="utf-8"),
+        plotly=get_plotlyjs(),
         script="\n".join(map(_asset, _SCRIPTS)),
     )
 

@@ -49,7 +49,9 @@ def _unit(quantity: Quantity) -> str:
 
 
 def _words(quantity: Quantity) -> str:
-    return "−" * quantity.negated + " / ".join(map(words, quantity.columns))
+    return ("1 − " if quantity.start else "−" * quantity.negated) + " / ".join(
+        map(words, quantity.columns)
+    )
 
 
 def _axis_label(shown: list[Quantity]) -> str:
@@ -199,7 +201,8 @@ def _draw(plot: Mapping[str, Any], source: Source, columns: Columns, folder: Pat
             drawn.colorbar(scale, ax=axes, label=title)
         if shades:
             x, y, shade = (q.of(curves[0].rows) for q in xs + ys + shades)
-            drawn.colorbar(draw_map(axes, x, y, shade), label=_axis_label(shades), extend="both")
+            shaded = draw_map(axes, x, y, shade, plot.get("log_colour", False))
+            drawn.colorbar(shaded, label=_axis_label(shades), extend="both", format="{x:,g}")
             handles: dict[str, Any] = {}
             notes += _set_log(axes, "x", x) if plot.get("log_x") else []
         elif xs:

@@ -18,6 +18,7 @@ _PANELS = {
     "loss (W)": r"loss_(.+)_w",
     "efficiency": r"efficiency()",
     "mesh force (N)": r"force_(mesh\d+)_n",
+    "pin force (N)": r"force_carrier_(.+)_n",
     "force offset (mm)": r"force_offset_(mesh\d+)_mm",
 }
 

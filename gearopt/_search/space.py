@@ -16,7 +16,7 @@ from gearopt._search.grid_part import GridPart
 from gearopt._search.part import Frame, Part
 from gearopt._study.axes import declarations
 from gearopt._study.goals import Goals
-from gearopt._study.grid import Grid, variants
+from gearopt._study.grid import grids_of
 from gearopt._study.overrides import unnumbered
 from gearopt._study.row_groups import check_redundant, union_types
 from gearopt._study.series import split_name
@@ -44,9 +44,8 @@ def _check_bound(name: str, bound: Any, kind: type, parts: list[Part]) -> None:
         raise InputError(f"require.{name}: give {wanted.get(kind, 'a number, or min and max')}")
     if kind is str:
         plain = split_name(name)[1]
-        declared = (
-            ["none", *every_caution()] if plain == "cautions" else declarations()[plain].valid
-        )
+        declared = ["none", *every_caution()] * (plain == "cautions")
+        declared += declarations()[plain].valid if plain in declarations() else ()
         chosen = [
             word for part in parts for word in (part.parameters.get(name) or "", *part.vocabulary)
         ]
@@ -105,7 +104,7 @@ class Space:
             self.types = {n: names[n] for n in sorted(names, key=lambda n: split_name(n)[0])}
         else:
             goals = _with_defaults(study)
-            grids = [Grid(given, goals) for given in variants(study.design)]
+            grids = grids_of(study.design, goals)
             self.types = union_types(grid.design for grid in grids)
             self.parts = [
                 (sieve_part.SievePart if sieve_part.suits(grid, goals) else GridPart)(grid, goals)

@@ -15,7 +15,7 @@ from gearopt._search.stage_table import StageTable
 from gearopt._study import layout_keys
 from gearopt._study.axes import Axis, Tie, written
 from gearopt._study.goals import Goals, goals_of_stage
-from gearopt._study.grid import MAX_VARIANTS, Grid, variants
+from gearopt._study.grid import MAX_VARIANTS, grids_of
 from gearopt._study.operating_point import PASSED, SPEEDS, TORQUES, Point
 from gearopt._study.study_file import Study
 from gearopt._trains.layouts import LAYOUTS
@@ -61,7 +61,7 @@ def _tables(
     """Stages that are alike share their tables."""
     keys = [[(name, written(name, table[name])) for name in sorted(table)] for table in layouts]
     if (key := repr((keys, goals, fed))) not in known:
-        grids = [Grid(given, goals, fed=fed) for table in layouts for given in variants(table, fed)]
+        grids = [grid for table in layouts for grid in grids_of(table, goals, fed=fed)]
         if max(grid.size for grid in grids) > MAX_STAGE_SIZE:
             raise InputError(f"it has over {MAX_STAGE_SIZE:.0e} candidates, the limit for a stage")
         known[key] = list(map(StageTable, grids))

@@ -12,7 +12,7 @@ from gearopt._compiled.linker import outline
 from gearopt._io.rows import Coded, Rows, rule_names
 from gearopt._models import lubricant
 from gearopt._models._frame.calculation import Calculation, calculation, outputs
-from gearopt._models._frame.declare import SWITCHES
+from gearopt._models._frame.declare import SWITCHES, Figure
 from gearopt._models._frame.keys import Given, Key, numbers
 from gearopt._models._frame.setup import Request, Setup
 from gearopt._models._frame.tables import looked_up
@@ -69,7 +69,7 @@ class Design:
             self.features,
             goals.ignore,
             int(numbers(given, "planets").max()),
-            int(numbers(given, "samples").max()),
+            int(max(numbers(given, key).max() for key in ("samples", "cycle_samples"))),
             tuple((name, *ends) for name, ends in goals.intervals.items() if chooses),
             goals.maximize * chooses,
             goals.minimize * ("pareto" in self.features),
@@ -103,12 +103,15 @@ class Design:
         declared = self.every_output[name].declared
         if isinstance(declared, Key):
             return declared.vocabulary and declared.vocabulary(self.setup)
-        return _combinations(tuple(declared.flags())) if declared.flags else None
+        return _combinations(tuple(declared.flags())) if declared.flags else declared.words or None
 
     @property
     def vocabulary(self) -> list[str]:
-        """The words that a model may choose for a key."""
-        chosen = (self.words(n) for n, value in self.parameters.items() if self.types[n] is str)
+        """The words that a model may choose for a column."""
+        chosen = [self.words(n) for n, value in self.parameters.items() if self.types[n] is str]
+        chosen += [
+            o.declared.words for o in self.outputs.values() if isinstance(o.declared, Figure)
+        ]
         return [word for words in chosen for word in words or ()]
 
     def by_word(self, name: str, number: Callable[[str], float]) -> Column:

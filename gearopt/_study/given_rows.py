@@ -21,7 +21,7 @@ from gearopt._study import overrides
 from gearopt._study import tables_of_keys as keys
 from gearopt._study.axes import Tie, declaration, declarations
 from gearopt._study.goals import Goals, read_goals
-from gearopt._study.grid import Grid, variants
+from gearopt._study.grid import Grid, grids_of
 from gearopt._study.row_groups import (
     Batches,
     Columns,
@@ -123,7 +123,7 @@ def _of_grid(grid: Grid, jobs: int, start: int, stop: int, names: Collection[str
 
 
 def _grid(axes: dict[str, settings.Axis], goals: Goals, jobs: int) -> Batches:
-    grids = [Grid(given, goals, all_rings=False) for given in variants(axes)]
+    grids = grids_of(axes, goals, all_rings=False)
     count = sum(grid.size for grid in grids)
     if count > MAX_COMBINATIONS:
         raise InputError(

@@ -12,7 +12,7 @@ from gearopt._errors import InputError, suggest
 from gearopt._io import values
 from gearopt._models._frame.declare import every_rule
 from gearopt._study.axes import TRUTH
-from gearopt._study.series import COMBINED, split_name
+from gearopt._study.series import COMBINED, WORDED, split_name
 
 VIOLATIONS = tuple(every_rule())
 ALWAYS = tuple(name for name, rule in every_rule().items() if rule.is_firm)
@@ -147,7 +147,7 @@ def goals_of_stage(goals: Goals, k: int, count: int) -> Goals:
             bounds[plain] = max(low, other[0]), min(high, other[1])
     for name, words in goals.bounds.items():
         stage, plain = split_name(name)
-        if isinstance(words, frozenset) and (stage == k or name == "cautions"):
+        if isinstance(words, frozenset) and (stage == k or name in ("cautions", *WORDED)):
             if name == "cautions":
                 words = frozenset(w for s, w in map(split_name, words) if s in (0, k))
             bounds[plain] = words & bounds[plain] if plain in bounds else words  # type: ignore[operator]
@@ -159,10 +159,10 @@ def goals_of_stage(goals: Goals, k: int, count: int) -> Goals:
 
 
 def is_allowed(name: str, word: str, words: frozenset[str]) -> bool:
-    """A bound on `cautions` names those that a design may have."""
+    """A bound on `cautions` names those that a design may have, and so for its stages' words."""
     if name.endswith("cautions"):
         return all({each, split_name(each)[1]} & words for each in word.split(",") if each)
-    return word.lower() in words
+    return words.issuperset(word.split("+")) if name in WORDED else word.lower() in words
 
 
 def written_bound(bound: Bound) -> Any:

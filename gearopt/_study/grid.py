@@ -12,7 +12,6 @@ from gearopt._models._frame import keys
 from gearopt._models._frame.keys import Given, numbers
 from gearopt._models.shift_space import chooses
 from gearopt._models.shift_trades import CHOICES
-from gearopt._models.tooth_losses import loss_model
 from gearopt._study import layout_keys
 from gearopt._study.axes import Axis, with_modules
 from gearopt._study.design import Design
@@ -31,7 +30,7 @@ def product_values(axes: Mapping[str, np.ndarray], indices: np.ndarray) -> dict[
     return values
 
 
-def variants(design: Mapping[str, Axis], fed: Collection[str] = ()) -> list[Given]:
+def _variants(design: Mapping[str, Axis]) -> list[Given]:
     """One set of keys for each combination of the text keys' words."""
     if "layout" not in design:
         raise InputError(f"give a layout: one of {', '.join(list(LAYOUTS)[:7])}, ...")
@@ -54,13 +53,7 @@ def variants(design: Mapping[str, Axis], fed: Collection[str] = ()) -> list[Give
     for name, failure in failures:
         if not any(given["layout"] == name for given in found.values()):
             raise failure
-    given = list(found.values())
-    taken = [
-        *map(loss_model, given),
-        *(w for key in layout_keys.CHOICES for w in words.get(key, ())),
-    ]
-    layout_keys.warn_unused([*axes, *(key for key in fed if key[0] != "+")], taken)
-    return given
+    return list(found.values())
 
 
 def _spread(given: Given) -> float:
@@ -164,3 +157,13 @@ class Grid:
     ) -> Rows:
         values = product_values(self.axes, indices) | dict(fed or {})
         return self.design.rows(values, len(indices), names, jobs)
+
+
+def grids_of(
+    design: Mapping[str, Axis], goals: Goals, all_rings: bool = True, fed: Collection[str] = ()
+) -> list[Grid]:
+    """One for each combination of the text keys' words."""
+    grids = [Grid(given, goals, all_rings, fed) for given in _variants(design)]
+    keys = [*with_modules(dict(design)), *(key for key in fed if key[0] != "+")]
+    layout_keys.warn_unused(keys, [grid.design.setup for grid in grids])
+    return grids

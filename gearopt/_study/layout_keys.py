@@ -10,13 +10,14 @@ from gearopt._errors import InputError, suggest, warn
 from gearopt._models import drags
 from gearopt._models._frame import places
 from gearopt._models._frame.keys import Given, Tie, keys_of
+from gearopt._models._frame.setup import Setup
 from gearopt._models.tooth_losses import LOSS_MODELS
 from gearopt._study.axes import declaration
 from gearopt._trains.layouts import LAYOUTS, Layout, kind
 
 _CHOICE_OF = dict.fromkeys(LOSS_MODELS, "loss_model") | {"bath": "lubrication"}
 _CHOICE_OF |= {"best": "shifts", "pareto": "shifts"}
-CHOICES = tuple(dict.fromkeys(_CHOICE_OF.values()))
+_CHOICES = tuple(dict.fromkeys(_CHOICE_OF.values()))
 _DRIVE = ("input", "output", "fixed")
 
 
@@ -82,13 +83,14 @@ def inherited(layout: Layout, shared: Given, owns: Sequence[Given], k: int) -> G
     return given
 
 
-def warn_unused(keys: Iterable[str], words: Iterable[str]) -> None:
-    """`words` are those that the keys of CHOICES take."""
-    used, names = set(words), list(keys)
+def warn_unused(keys: Iterable[str], setups: Iterable[Setup]) -> None:
+    names = list(keys)
+    used = {word for own in setups for word in (*own.features, *map(own.word, _CHOICES))}
     used |= {"best"} if "pareto" in used else set()
     for name in names:
         key = declaration(name)
-        if key.beside and not any(other.startswith(key.beside[0]) for other in names):
+        is_lone = key.beside and not any(other.startswith(key.beside[0]) for other in names)
+        if key.beside and is_lone and key.acts_in not in used:
             warn(f"{name} has no effect without {key.beside[1]}")
         acts = key.models or [group for group in _CHOICE_OF if group == key.group]
         if acts and not used.intersection(acts) and not set(key.also) & set(names):

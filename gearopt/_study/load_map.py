@@ -1,12 +1,11 @@
 """The efficiency of given designs over a range of torques and speeds."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gearopt._errors import InputWarning
+from gearopt._errors import quietly
 from gearopt._study.axes import declarations
 from gearopt._study.given_rows import asked
 from gearopt._study.operating_point import PASSED
@@ -33,8 +32,7 @@ def efficiencies(rows: pd.DataFrame, torques: Any, speeds: Any) -> np.ndarray:
     point["speed_in_rpm"] = point["speed_in_rpm"].clip(1e-6, 1e6)
     point["torque_out_nm"] = point["torque_out_nm"].clip(1e-9, 1e9)
     keys = [name for name in rows if name not in PASSED and _is_kept(name)]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    with quietly():
         found = asked(rows[keys].iloc[places], point, names=("efficiency",))
         (result,) = found.batches(len(places))
     return result.numbers("efficiency").reshape(shape)

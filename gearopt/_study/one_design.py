@@ -1,12 +1,11 @@
 """Picks one design out of anything that can describe one, for `flow`, `draw` and the report."""
 
 import os
-import warnings
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from gearopt._errors import InputError, InputWarning
+from gearopt._errors import InputError, quietly
 from gearopt._io.results import read
 from gearopt._io.text import read_toml
 from gearopt._study import overrides
@@ -24,6 +23,12 @@ def pick(count: int, row: int | None, what: str) -> int:
         designs = f"{count:,} design{'s' * (count != 1)}"
         raise InputError(f"there is no row {row or 0}: {what} {designs}, counted from 0")
     return row or 0
+
+
+def stage_number(stage: Any, count: int) -> int | None:
+    if stage is not None and str(stage) not in map(str, range(1, count + 1)):
+        raise InputError(f"stage: there is no stage {stage}; give 1 to {count}, or leave it out")
+    return None if stage is None else int(stage)
 
 
 def _of_row(row: Mapping[str, Any], stage: int | None) -> dict[str, Any]:
@@ -101,12 +106,11 @@ def restated(design: Mapping[str, Any], replaced: Collection[str]) -> dict[str, 
     return _with_settings(_of_row(design, None), dict.fromkeys(replaced), True)
 
 
-def hidden_figures(design: Mapping[str, Any], stage: int | None) -> dict[str, Any]:
+def hidden_figures(design: Mapping[str, Any], stage: int | None, **settings: Any) -> dict[str, Any]:
     """A design or one of its stages, with the hidden columns."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        given = _with_settings(_of_row(design, stage), {}, True)
-        return evaluate_rows(None, given, hidden=True)[0].row(0)
+    with quietly():
+        given = _with_settings(_of_row(design, stage), settings, True)
+        return evaluate_rows(None, given | settings, hidden=True)[0].row(0)
 
 
 def _is_table_file(source: Any) -> bool:

@@ -13,7 +13,10 @@ from gearopt._io import values
 
 MAX_PLOTS, MAX_MEASURED = 32, 10_000
 STYLES = ("line", "points")
-_TEXTS, _FLAGS = ("name", "title", "x_label", "y_label", "label"), ("log_x", "log_y", "front")
+_TEXTS, _FLAGS = (
+    ("name", "title", "x_label", "y_label", "label"),
+    ("log_x", "log_y", "log_colour", "front"),
+)
 _OF_CURVES = ("series", "style", "measured", "compare", "label")
 _KEYS = ("x", "y", "colour", "where", *_OF_CURVES, *_TEXTS, *_FLAGS)
 
@@ -21,11 +24,12 @@ Columns = Mapping[str, type]
 
 
 class Quantity(NamedTuple):
-    """What an axis shows: a column, or one over another, perhaps negated."""
+    """What an axis shows: a column, or one over another, perhaps negated or taken from 1."""
 
     column: str
     over: str | None = None
     negated: bool = False
+    start: int = 0  # 1 for what is left of 1
 
     @property
     def columns(self) -> list[str]:
@@ -36,7 +40,7 @@ class Quantity(NamedTuple):
         found = np.asarray(table[self.column], float) * (-1 if self.negated else 1)
         with np.errstate(all="ignore"):
             found = found if self.over is None else found / np.asarray(table[self.over], float)
-        return np.where(np.isfinite(found), found + 0.0, np.nan)
+        return np.where(np.isfinite(found), found + self.start, np.nan)
 
 
 def _known(key: str, name: Any, columns: Columns) -> str:
@@ -51,11 +55,13 @@ def quantities(key: str, text: Any, columns: Columns) -> list[Quantity]:
     if not isinstance(text, str):
         raise InputError(f'{key}: give the name of a column, such as "efficiency"')
     # A link's name may hold signs, so a whole name goes first.
-    negated = text.startswith("-") and text not in columns
-    top, slash, over = (text, "", "") if text in columns else text[negated:].partition("/")
+    sign = re.match("" if text in columns else r"((1\s*)?-)?", text)
+    assert sign
+    top, slash, over = (text, "", "") if text in columns else text[sign.end() :].partition("/")
+    lead = bool(sign[0]), int(sign[0].startswith("1"))
     pattern = re.escape(top.strip()).replace("<i>", r"\d+")
     names = [name for name in columns if re.fullmatch(pattern, name)] or [top.strip()]
-    found = [Quantity(name, over.strip() if slash else None, negated) for name in names]
+    found = [Quantity(name, over.strip() if slash else None, *lead) for name in names]
     for name in (name for quantity in found for name in quantity.columns):
         if columns[_known(key, name, columns)] is str:
             raise InputError(f"{key}: {name} is text; give a number, or put it in series")
@@ -142,6 +148,8 @@ def _check_plot(given: Any, columns: Columns, folder: Path) -> dict[str, Any]:
     for key in ("style", "log_x", "measured", "colour"):
         if key in plot and not xs:
             raise InputError(f"{key} needs x")
+    if "log_colour" in plot and "colour" not in plot:
+        raise InputError("log_colour needs colour")
     if "colour" in plot:
         if len(quantities("colour", plot["colour"], columns) + ys) > 2:
             raise InputError("a map has one y and one colour")

@@ -206,7 +206,7 @@ def _checked(
 
 
 def _warn_unused(keys: Iterable[str], designs: Sequence[Design]) -> None:
-    layout_keys.warn_unused(keys, [d.setup.word(k) for d in designs for k in layout_keys.CHOICES])
+    layout_keys.warn_unused(keys, [design.setup for design in designs])
 
 
 def _alone(design: Design, jobs: int, start: int, stop: int, names: Collection[str]) -> Rows:

@@ -20,10 +20,11 @@ _REFERRED = ("inertia_in_kgm2", "max_torque_out_nm", "torque_density_nm_per_kg")
 # With drags, these pass from stage to stage, as the stages' hidden columns of these names.
 PASSED_ON = {"efficiency_back": "back", "no_load_torque_nm": "idle", "backdrive_torque_nm": "free"}
 _FLAGS = [figure.name for figure in every_figure() if figure.flags]
+WORDED = [figure.name for figure in every_figure() if figure.words]  # each stage has a word
 _OWN = [
     f.name
     for f in every_figure()
-    if f.stages or f.name in (*_FLAGS, *PASSED_ON, "efficiency_duty", "backlash_arcmin")
+    if f.stages or f.name in (*_FLAGS, *WORDED, *PASSED_ON, "efficiency_duty", "backlash_arcmin")
 ]
 _ENDS = {"torque_in_nm": 0, "torque_out_nm": -1, "speed_in_rpm": 0}  # the stage that has each
 _ALWAYS = ("layout", "ratio", "abs_ratio", "efficiency", *_ENDS)
@@ -229,7 +230,8 @@ def in_series(
             if is_cycled
             else np.array(parts[0].numbers("efficiency_duty"))
         )
-    whole.columns["layout"] = _joined([rows.text("layout") for rows in parts], "+".join)
+    for name in {"layout", *set(WORDED) & set(names)}:
+        whole.columns[name] = _joined([rows.text(name) for rows in parts], "+".join)
     for name in set(_FLAGS) & set(names):
         whole.columns[name] = _joined([rows.text(name) for rows in parts], _prefixed)
     whole.columns |= {name: np.array(parts[end].numbers(name)) for name, end in _ENDS.items()}

@@ -7,7 +7,7 @@ from typing import Any
 
 from gearopt._errors import InputError, suggest
 from gearopt._models._frame import places
-from gearopt._models._frame.declare import MAX_PLANETS, SWITCHES, every_figure
+from gearopt._models._frame.declare import MAX_PLANETS, every_figure, needs_of
 from gearopt._study.axes import declarations
 from gearopt._study.goals import SEARCH_KEYS
 from gearopt._study.operating_point import PASSED
@@ -65,7 +65,7 @@ def why_missing(name: str, known: Mapping[str, type]) -> str:
         for layout in LAYOUTS.values() if figure.group else ():
             names = [n for n, _, _ in places.expand(figure.name, layout, MAX_PLANETS)]
             if plain in names and not any(split_name(n)[1] == plain for n in known):
-                return f"it needs {SWITCHES[figure.group].needs}"
+                return f"it needs {needs_of(figure.group)}"
     if f"stage1_{name}" in known:
         return f"each stage has its own, such as stage1_{name}"
     return suggest(name, known)

@@ -1,17 +1,18 @@
 """The speeds, torques and powers of one train at one operating point."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from gearopt._errors import warn
+from gearopt._errors import InputError, suggest, warn
 from gearopt._trains import kinematics, steady
+from gearopt._trains.lever import Lever, lever_of
 from gearopt._trains.loops import loops
 from gearopt._trains.solver import TOTALS, Solver
-from gearopt._trains.train import Mesh, Train
+from gearopt._trains.train import GROUND, Mesh, Train
 
 MAX_LOOPS = 100
 
@@ -32,6 +33,7 @@ class MeshFlow:
     carrier_frame_power_w: float | None  # the driver's
     loss_w: float | None
     power_w: dict[str, float | None]  # what each of its three links passes into it
+    torque_nm: dict[str, float | None] = field(default_factory=dict)  # likewise
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,11 @@ class Flow:
     bearings: tuple[BearingFlow, ...]
     loops: tuple[Loop, ...]  # largest first
     losses_w: dict[str, float] | None = None  # by source
+    speed_order: tuple[str, ...] = ()  # the links, by rising speed
+    torque_signs: dict[str, int] = field(default_factory=dict)  # of the torques from outside
+    lever: Lever | None = None
+    frame: str | None = None  # the link from which speeds and powers are seen; None for the housing
+    potential: "Flow | None" = None  # the same flow, seen from the link that was asked for
 
 
 def _figures(fields: np.ndarray) -> list[Any]:
@@ -73,7 +80,8 @@ def _figures(fields: np.ndarray) -> list[Any]:
 
 
 def _mesh_flow(mesh: Mesh, fields: list[Any]) -> MeshFlow:
-    relative = fields[steady.RELATIVE]
+    relative, first, second = (fields[k] for k in (steady.RELATIVE, steady.TORQUE1, steady.TORQUE2))
+    torques = first, second, None if first is None else 0.0 - first - second
     return MeshFlow(
         name=mesh.name,
         links=mesh.links,
@@ -82,6 +90,7 @@ def _mesh_flow(mesh: Mesh, fields: list[Any]) -> MeshFlow:
         carrier_frame_power_w=None if relative is None else abs(relative),
         loss_w=fields[steady.MESH_LOSS],
         power_w={link: fields[steady.POWER1 + i] for i, link in enumerate(mesh.members)},
+        torque_nm=dict(zip(mesh.members, torques, strict=True)),
     )
 
 
@@ -108,7 +117,7 @@ def solve(train: Train) -> Flow:
     totals = _figures(solution.totals)
     if totals[steady.STATUS] == steady.UNDETERMINED or np.isinf(solution.totals).any():
         raise train.error("a ratio in the train is too extreme to compute; check the teeth")
-    figures = {name: totals[field] for name, field in TOTALS.items()}
+    figures = {name: totals[place] for name, place in TOTALS.items()}
     figures["self_locking"] = bool(figures["self_locking"])
     meshes = tuple(map(_mesh_flow, train.meshes, map(_figures, solution.meshes)))
     bearings = []
@@ -121,12 +130,60 @@ def solve(train: Train) -> Flow:
         "tooth": sum(mesh.loss_w or 0.0 for mesh in meshes),
         "bearing": sum((bearing.loss_w or 0.0 for bearing in bearings), 0.0),
     }
+    links = {link: LinkFlow(*_figures(fields)) for link, fields in solution.links.items()}
+    speeds = {name: link.speed_rpm for name, link in links.items()}
+    torques = {name: x.torque_nm for name, x in links.items() if x.torque_nm is not None}
     return Flow(
         ratio=None if solution.ratio is None else _figures(solution.ratio)[0],
-        links={link: LinkFlow(*_figures(fields)) for link, fields in solution.links.items()},
+        links=links,
         meshes=meshes,
         bearings=tuple(bearings),
         loops=_loops(meshes),
         losses_w=None if figures["loss_w"] is None else losses,
+        speed_order=tuple(sorted(speeds, key=speeds.__getitem__)),
+        torque_signs={name: int(np.sign(torque)) for name, torque in torques.items()},
+        lever=lever_of(train, values, speeds),
         **figures,
+    )
+
+
+def seen_from(flow: Flow, frame: str) -> Flow:
+    """The potential powers: the torques and losses stay, and every speed drops by the frame's."""
+    if frame not in (known := [*flow.links, GROUND]):
+        raise InputError(f"frame: no link is called {frame!r}; {suggest(frame, known)}")
+    real = {GROUND: 0.0} | {name: link.speed_rpm for name, link in flow.links.items()}
+    speeds = {name: steady.slip(speed, real[frame]) for name, speed in real.items()}
+
+    def powers(torques: dict[str, Any]) -> dict[str, Any]:
+        rates = {name: speeds[name] * steady.RAD_PER_S for name in torques}
+        return {name: None if t is None else t * rates[name] + 0.0 for name, t in torques.items()}
+
+    def rubbed(bearing: BearingFlow) -> BearingFlow:
+        first, second = bearing.links
+        drag = bearing.loss_w and bearing.loss_w / ((real[first] - real[second]) * steady.RAD_PER_S)
+        return replace(bearing, power_w=powers({first: drag, second: -drag}))
+
+    outside = powers({name: link.torque_nm for name, link in flow.links.items()})
+    meshes = tuple(replace(mesh, power_w=powers(mesh.torque_nm)) for mesh in flow.meshes)
+    found = replace(
+        flow,
+        ratio=None,
+        efficiency_back=None,
+        links={n: LinkFlow(speeds[n], x.torque_nm, outside[n]) for n, x in flow.links.items()},
+        meshes=meshes,
+        bearings=tuple(map(rubbed, flow.bearings)),
+        loops=_loops(meshes),
+        frame=frame,
+    )
+    if flow.power_in_w is None:
+        return found
+    entering, leaving = (sum(max(way * p, 0.0) for p in outside.values()) for way in (1, -1))
+    largest = max(abs(power or 0) for mesh in meshes for power in mesh.power_w.values())
+    return replace(
+        found,
+        efficiency=min(leaving / entering, 1.0) if entering else None,
+        power_in_w=entering,
+        power_out_w=leaving,
+        circulating_power_w=max((loop.power_w for loop in found.loops), default=0.0),
+        amplification=largest / entering if entering else None,
     )

@@ -16,7 +16,8 @@ from gearopt._trains.balance import IDEAL, POSITIVE, eliminate, plus, settle, to
 
 # Of a mesh. The powers go from its first gear, second gear and carrier into it. RELATIVE is the
 # driver's power seen from the carrier, negative where the second gear drives.
-Z1, Z2, FORWARD, REVERSE, POWER1, POWER2, POWER3, MESH_LOSS, RELATIVE, MESH_FIELDS = range(10)
+Z1, Z2, FORWARD, REVERSE, POWER1, POWER2, POWER3, MESH_LOSS, RELATIVE = range(9)
+TORQUE1, TORQUE2, MESH_FIELDS = range(9, 12)  # that the two gears pass into it
 DRAG, PASSED1, PASSED2, BEARING_LOSS, BEARING_FIELDS = range(5)
 SPEED, TORQUE, POWER, LINK_FIELDS = range(4)
 STATUS, EFFICIENCY, BACK, LOCKS, POWER_IN, POWER_OUT, LOSS, CIRCULATING, AMPLIFIED = range(9)
@@ -179,6 +180,9 @@ def _record_meshes(
             power = columns[side[j], link, j] * load * vectors[_SPEED, link] + 0.0
             meshes[j, POWER1 + member, point] = power
             largest = max(largest, abs(power))
+        for member in range(2):
+            torque = columns[side[j], members[j, member], j] * vectors[_LOAD, j]
+            meshes[j, TORQUE1 + member, point] = torque + 0.0
         turning = slip(vectors[_SPEED, members[j, 0]], vectors[_SPEED, members[j, 2]])
         relative = meshes[j, Z1, point] * load * turning
         efficiency = meshes[j, FORWARD, point]

@@ -42,6 +42,7 @@ class Samples(NamedTuple):
     load: np.ndarray  # by mesh
     friction: np.ndarray  # by contact, as is the loss
     loss: np.ndarray
+    acceleration: np.ndarray  # by link
 
 
 class _Stop(Exception):
@@ -66,7 +67,14 @@ class Motion:
         self._grid = grid.round(12 - int(np.log10(scenario.duration)))
         self._steps, self._checkpoint, self._sliver = 0, 0.0, 0.0
         contacts = len(slips)
-        heights = (self._links, self._links + 1, machine.gearing.shape[1], contacts, contacts)
+        heights = (
+            self._links,
+            self._links + 1,
+            machine.gearing.shape[1],
+            contacts,
+            contacts,
+            self._links,
+        )
         self._samples = [Samples(np.empty(0), *(np.empty((height, 0)) for height in heights))]
         self._energies = [np.empty((3, 0))]
         self.stopped: str | None = None
@@ -245,7 +253,7 @@ class Motion:
         speed = np.where(abs(states[:links]) > slow, states[:links], 0.0)
         slips, small = self._slips(states)
         loss = abs(friction) * np.where(slips > small, slips, 0.0)
-        return Samples(times, speed, torque, load, friction, loss)
+        return Samples(times, speed, torque, load, friction, loss, acceleration)
 
     def _record(self, times: np.ndarray, states: np.ndarray, energies: np.ndarray) -> None:
         self._samples.append(self._sample(times, states, self._drives(times, states)[0]))

@@ -37,6 +37,7 @@ class Figure:
     group: str = ""  # the feature that it appears with
     type: type = float
     flags: Callable[[], Iterable[str]] | None = None  # of a text column: its mask's bits
+    words: tuple[str, ...] = ()  # of a text column whose number picks one
     is_rated: bool = False  # null where the design breaks a rule that cannot be ignored
     stages: np.ufunc | None = None  # how a gearbox's follows from its stages'
     is_fraction: bool = False  # from 0 to 1
@@ -157,6 +158,11 @@ def switch(feature: str, needs: str = "") -> Callable[[Function], Function]:
         return test
 
     return register
+
+
+def needs_of(feature: str) -> str:
+    """What a study must give. A feature without a switch is a loss model."""
+    return SWITCHES[feature].needs if feature in SWITCHES else f'loss_model = "{feature}"'
 
 
 def figures(order: int, *new: Figure) -> None:

@@ -33,6 +33,7 @@ class Key:
     plane: str | None = None  # the suffix of the plane that it is for
     words: Mapping[str, float] = field(default_factory=dict)  # that stand for a number
     beside: tuple[tuple[str, ...], str] | None = None  # it acts only with a key that starts so
+    acts_in: str = ""  # or else where this feature is used
     lookup: Callable[["Setup", str], float | None] | None = None  # goes before `like`
     models: tuple[str, ...] = ()  # the loss models that it acts with, unless its group is one
     also: tuple[str, ...] = ()  # keys that give it an effect with any other

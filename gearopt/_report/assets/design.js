@@ -5,7 +5,7 @@ const MAIN_FIGURES = [
   "safety_pitting", "safety_bending", "max_torque_out_nm", "load_factor", "power_in_w",
   "gearbox_mass_kg", "length_mm", "planet_bearing", "bearing_life_h", "tooth_life_h", "safety_peak",
   "safety_scuffing", "efficiency_duty", "no_load_torque_nm", "backdrive_torque_nm", "cautions",
-  "power_loss_w", "loss_w", "circulating_power_w", "violations", "missed",
+  "mesh_phasing", "transmission_error_um", "tooth_load_factor", "power_loss_w", "loss_w", "circulating_power_w", "violations", "missed",
 ];
 
 function svgElement(tag, attributes) {
@@ -111,7 +111,7 @@ function marginTable(margins) {
 }
 
 function isAllowed(name, text, words) {
-  const each = name.endsWith("cautions") ? text.split(",").filter(Boolean) : [text.toLowerCase()];
+  const each = name.endsWith("cautions") ? text.split(",").filter(Boolean) : text.toLowerCase().split(name === "mesh_phasing" ? "+" : "\0");
   return each.every((word) => words.includes(word) || words.includes(word.replace(/^stage\d_/, "")));
 }
 
@@ -146,6 +146,11 @@ function showDesign(row) {
   if (data.map.rows[row]) {
     parts.push(heading("Efficiency", ", by output torque and input speed"), mapTable(data.map.rows[row], row));
   }
+  stages.forEach(({ vibration }, k) => {
+    const command = `gearopt vibrate DIR --row ${number}` + (stages.length > 1 ? ` --stage ${k + 1}` : "");
+    const title = stages.length > 1 ? `Vibration of stage ${k + 1}` : "Vibration";
+    if (vibration) parts.push(heading(title, ": the Campbell diagram"), vibrationParts(vibration, command));
+  });
   stages.forEach(({ margins }, k) => {
     const title = stages.length > 1 ? `Margins of stage ${k + 1}` : "Margins";
     const table = Object.assign(marginTable(margins), { className: "margins" });

@@ -1,0 +1,87 @@
+"""What the page shows of a simple or star set's vibration."""
+
+import contextlib
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from gearopt._errors import InputError, quietly
+from gearopt._models.mesh_cycle import LAYOUTS
+from gearopt._physics.mesh_cycle import Contacts
+from gearopt._study import sprung
+from gearopt._study.given_rows import asked
+from gearopt._study.vibrating import HARMONICS, vibration_of
+from gearopt._trains.vibration import KINDS
+
+_SPEEDS = 40
+_OF_SPRINGS = (
+    "face_width",
+    "material",
+    "density",
+    "youngs",
+    "mesh_stiff",
+    "floating",
+    "support",
+    "planet_bearing_stiffness",
+)
+_HIDDEN = (
+    *(
+        f"_{n}_{m}"
+        for n in (*Contacts._fields, "line_x", "line_y", "lever")
+        for m in ("sun", "ring")
+    ),
+    *(f"_{n}_{gear}" for n in ("mass", "polar", "base") for gear in ("sun", "planet", "ring")),
+)
+
+
+def is_modelled(design: Mapping[str, Any]) -> bool:
+    if design["layout"] not in LAYOUTS or design["violations"] or design["planets"] < 3:
+        return False
+    return (design["z_sun"] + design["z_ring"]) % design[
+        "planets"
+    ] == 0 and "planet_angle_1_deg" not in design
+
+
+def _campbell(design: Mapping[str, Any]) -> dict[str, Any]:
+    numbers = sprung.numbers_of(design, {})
+    model = sprung.sprung_set(design, numbers.values)
+    return {
+        "modes": [
+            [float(f"{hz:.5g}"), KINDS.index(kind)] for hz, kind, _ in model.frequencies() if hz
+        ],
+        "drives": [KINDS.index(model.kind_of(h + 1)) for h in range(HARMONICS)],
+        "hertz": abs(sprung.mesh_hertz(design)),
+        "speed": design.get("speed_in_rpm"),
+    }
+
+
+def campbells(designs: Sequence[Mapping[str, Any]], geometry: Collection[str]) -> list[Any]:
+    """For single stages, whose keys of `geometry` are known."""
+    table = pd.DataFrame(designs)
+    keys = [key for key in table if key in geometry or key.startswith(_OF_SPRINGS)]
+    with quietly():
+        found = asked(table[keys], {"mesh_cycle": True}, hidden=True, names=_HIDDEN)
+        (rows,) = found.batches(len(table))
+    hidden = zip(*(rows.numbers(name).tolist() for name in _HIDDEN), strict=True)
+    return [
+        _campbell({**design, **dict(zip(_HIDDEN, own, strict=True))})
+        for design, own in zip(designs, hidden, strict=True)
+    ]
+
+
+def response(row: Mapping[str, Any], stage: int | None) -> list[list[Any]] | None:
+    """Each speed with its dynamic factor, or with why it has none."""
+    with contextlib.suppress(InputError):
+        return [
+            [
+                round(at.speed_in_rpm, 3),
+                round(at.dynamic_factor, 4)
+                if at.dynamic_factor
+                else "unstable"
+                if at.unstable
+                else "teeth part",
+            ]
+            for at in vibration_of(row, stage, {}, _SPEEDS).response
+        ]
+    return None
