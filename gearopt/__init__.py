@@ -12,50 +12,80 @@ from gearopt._version import __version__
 
 if _typing.TYPE_CHECKING:
     from gearopt._api.calibration import calibrate
+    from gearopt._api.designing import design
     from gearopt._api.evaluation import evaluate
     from gearopt._api.examples import init
+    from gearopt._api.fitting import Calibration
     from gearopt._api.flow import flow
+    from gearopt._api.listing import Listing, keys
     from gearopt._api.simulation import simulate
     from gearopt._api.vibration import vibrate
-    from gearopt._cad.drawing import draw
-    from gearopt._io.results import read
+    from gearopt._cad.drawing import Picture, draw
+    from gearopt._io.results import Run, read
+    from gearopt._report.data_sheet import Sheet, sheet
     from gearopt._report.page import report
+    from gearopt._runs.estimate import Estimate
     from gearopt._runs.running import run
+    from gearopt._study.vibrating import Vibration
+    from gearopt._trains.power_flow import Flow
+else:  # a type checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'gearopt' has no attribute '{name}'")
+        return getattr(_importlib.import_module(f"gearopt.{_HOMES[name]}"), name)
+
 
 __all__ = [
+    "Calibration",
+    "Estimate",
+    "Flow",
     "InputError",
     "InputWarning",
+    "Listing",
+    "Picture",
+    "Run",
+    "Sheet",
+    "Vibration",
     "__version__",
     "calibrate",
+    "design",
     "draw",
     "evaluate",
     "flow",
     "init",
+    "keys",
     "read",
     "report",
     "run",
+    "sheet",
     "simulate",
     "vibrate",
 ]
 
 _HOMES = {
+    "Calibration": "_api.fitting",
+    "Estimate": "_runs.estimate",
+    "Flow": "_trains.power_flow",
+    "Listing": "_api.listing",
+    "Picture": "_cad.drawing",
+    "Run": "_io.results",
+    "Sheet": "_report.data_sheet",
+    "Vibration": "_study.vibrating",
     "calibrate": "_api.calibration",
+    "design": "_api.designing",
     "draw": "_cad.drawing",
     "evaluate": "_api.evaluation",
     "flow": "_api.flow",
     "init": "_api.examples",
+    "keys": "_api.listing",
     "read": "_io.results",
     "report": "_report.page",
     "run": "_runs.running",
+    "sheet": "_report.data_sheet",
     "simulate": "_api.simulation",
     "vibrate": "_api.vibration",
 }
-
-
-def __getattr__(name: str) -> _typing.Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'gearopt' has no attribute '{name}'")
-    return getattr(_importlib.import_module(f"gearopt.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -31,6 +31,13 @@ def quietly() -> Iterator[None]:
         yield
 
 
+def missing_extra(what: str, package: str, extra: str) -> InputError:
+    return InputError(
+        f"{what} needs {package}, of the extra gearopt[{extra}]; in gearopt's folder run "
+        f'pip install ".[{extra}]"'
+    )
+
+
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
 

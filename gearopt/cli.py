@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gearopt._commands import chosen, designs, reporting, trains
+from gearopt._commands import EXAMPLES, chosen, complain, designs, reporting, say, trains
 from gearopt._errors import InputError
 from gearopt._version import __version__
 
@@ -18,12 +18,13 @@ __all__ = ["main"]
 
 _app = typer.Typer(
     add_completion=False,
+    epilog=EXAMPLES["design"],
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (*designs.COMMANDS, *trains.COMMANDS, *reporting.COMMANDS, *chosen.COMMANDS):
-    _app.command()(_command)
+for _command in (*designs.COMMANDS, *reporting.COMMANDS, *chosen.COMMANDS, *trains.COMMANDS):
+    _app.command(epilog=EXAMPLES[_command.__name__])(_command)
 
 
 def _print_version(asked: bool) -> None:
@@ -43,7 +44,7 @@ def _options(
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    say(f"warning: {message}")
 
 
 def main() -> None:
@@ -66,5 +67,5 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        complain(error)
         sys.exit(2 if isinstance(error, InputError) else 1)

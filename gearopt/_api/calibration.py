@@ -2,17 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from gearopt._api.fitting import Calibration, fitted
 from gearopt._errors import InputError
+from gearopt._io.kinds import Table
 from gearopt._io.text import load
 from gearopt._study.goals import names_in
 
 
 def calibrate(
-    train: str | os.PathLike[str] | Mapping[str, Any],
-    table: Any,
+    train: Table,
+    table: Table,
     fit: Sequence[str] | str | None = None,
 ) -> Calibration:
     """Fit losses to measurements, by least squares.
@@ -22,8 +22,9 @@ def calibrate(
     keys. `table` is a file, a DataFrame or a dict of columns: what differs between the rows, and
     the measured `efficiency` or torques.
     """
-    is_path = isinstance(train, str | os.PathLike)
-    is_file = isinstance(train, Mapping) or (is_path and not os.path.isdir(train))
+    is_file = isinstance(train, Mapping) or (
+        isinstance(train, str | os.PathLike) and not os.path.isdir(train)
+    )
     name, tables = load(train, "train") if is_file else ("", {"design": {}})
     if "mesh" in tables or not {"design", "layout", "stage"} & tables.keys():
         from gearopt._api.train_fit import of_train

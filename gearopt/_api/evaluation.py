@@ -12,6 +12,7 @@ import numpy as np
 
 from gearopt._errors import InputError, warn
 from gearopt._io import arrow, results
+from gearopt._io.kinds import File, Table
 from gearopt._io.rows import Rows
 from gearopt._study.given_rows import Asked, asked
 from gearopt._study.goals import names_in
@@ -78,13 +79,13 @@ def _streamed(found: Asked, own: dict[str, Any], out: Path) -> pd.DataFrame:
 
 
 def evaluate(
-    table: Any = None,
+    table: Table | None = None,
     *,
-    out: str | os.PathLike[str] | None = None,
+    out: File | None = None,
     jobs: int | None = None,
     columns: Sequence[str] | str | None = None,
     stream: bool = False,
-    **parameters: Any,
+    **parameters: object,
 ) -> pd.DataFrame:
     """The parameters and figures of given designs, one row each and in order.
 

@@ -1,23 +1,22 @@
 """`gearopt.flow`: the power flow of a train file, a built-in design or a row of a run."""
 
-import os
 from dataclasses import replace
-from typing import Any
 
 from gearopt._errors import InputError
+from gearopt._io.kinds import File, Source
 from gearopt._study.any_train import train_of
 from gearopt._trains.power_flow import Flow, seen_from, solve
 
 
 def flow(
-    source: Any = None,
+    source: Source = None,
     *,
     row: int | None = None,
-    diagram: str | os.PathLike[str] | None = None,
-    map: str | os.PathLike[str] | None = None,
-    lever: str | os.PathLike[str] | None = None,
+    diagram: File | None = None,
+    map: File | None = None,
+    lever: File | None = None,
     frame: str | None = None,
-    **settings: Any,
+    **settings: object,
 ) -> Flow:
     """The speeds, torques, power flow, losses and circulation of a train.
 

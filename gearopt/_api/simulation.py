@@ -12,6 +12,7 @@ import numpy as np
 
 from gearopt._errors import prefixed, warn
 from gearopt._io.arrow import check_suffix, write_table
+from gearopt._io.kinds import File, Source
 from gearopt._study.any_train import train_of
 from gearopt._study.scenario_file import is_scenario_key, read_scenario
 from gearopt._study.train_file import read_train
@@ -129,11 +130,11 @@ def _of_design(source: Any, row: int | None, settings: dict[str, Any]) -> Train:
 
 
 def simulate(
-    train: Any = None,
+    train: Source = None,
     *,
     row: int | None = None,
-    out: str | os.PathLike[str] | None = None,
-    **settings: Any,
+    out: File | None = None,
+    **settings: object,
 ) -> pd.DataFrame:
     """The motion of a train under its drives and loads: a row for each step and each event.
 

@@ -1,8 +1,8 @@
 """`gearopt.vibrate`: the natural frequencies and the response of a simple or star set."""
 
 import dataclasses
-import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from gearopt._errors import InputError, suggest, warn
 from gearopt._io import arrow, values
+from gearopt._io.kinds import File, Source
 from gearopt._models.mesh_cycle import LAYOUTS
 from gearopt._study.axes import declarations
 from gearopt._study.one_design import one_design, stage_number
@@ -50,13 +51,13 @@ def _stage(design: dict[str, Any], stage: Any) -> int | None:
 
 
 def vibrate(
-    source: Any = None,
+    source: Source = None,
     *,
     row: int | None = None,
     stage: int | str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    speeds_rpm: Any = None,
-    **settings: Any,
+    out: File | None = None,
+    speeds_rpm: str | float | Iterable[float] | None = None,
+    **settings: object,
 ) -> Vibration:
     """The natural frequencies, resonant speeds and steady response of a simple or star set.
 

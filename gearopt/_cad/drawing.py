@@ -1,100 +1,115 @@
-"""`gearopt.draw`: a design as a picture, or as outlines for CAD."""
+"""`gearopt.draw`: a design as a picture, as outlines for CAD, or as solids."""
 
-import math
-import os
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import overload
 
 from gearopt._cad.dxf import write_dxf
-from gearopt._cad.picture import Stage, write_png, write_svg
-from gearopt._cad.scene import module_of, root_clearance, scene
-from gearopt._errors import InputError, prefixed, warn
+from gearopt._cad.picture import svg_of, write_png, write_svg
+from gearopt._cad.scene import Stage
+from gearopt._cad.stages import alone, stage_of_part, stages_of
+from gearopt._errors import InputError, missing_extra, warn
 from gearopt._io import values
 from gearopt._io.atomic import replacing
-from gearopt._physics.geometry import ROOT_ROUNDING
+from gearopt._io.kinds import File, Source
 from gearopt._study.one_design import one_design
 
-_WRITERS = {".svg": write_svg, ".png": write_png, ".dxf": write_dxf}
+_PICTURES = {".svg": write_svg, ".png": write_png}
+_SOLIDS, _MESHES = (".step", ".stp"), (".3mf", ".stl")
+_MESH_TOLERANCE_UM = 20.0
+MAX_SOLID_TEETH = 3000  # of the different gears of a file
 
 
-def _designs(source: Any, row: int | None, settings: dict[str, Any]) -> dict[int, dict[str, Any]]:
-    """The design of each stage by its number; a set on its own has the number 0."""
-    whole = one_design(source, row, **settings)
-    if "stages" not in whole:
-        return {0: whole}
-    return {k: one_design(whole, stage=k) for k in range(1, whole["stages"] + 1)}
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """A drawing that a notebook shows."""
+
+    svg: str
+
+    def _repr_svg_(self) -> str:
+        return self.svg
 
 
-def _chosen(designs: dict[int, dict[str, Any]], stage: Any) -> dict[int, dict[str, Any]]:
-    if stage is None:
-        return designs
-    for k, design in designs.items():
-        if str(stage) == str(k or 1):
-            return {k: design}
-    raise InputError(f"stage: there is no stage {stage}; give 1 to {len(designs)}, or leave it out")
-
-
-def _warn_of_lost_depth(design: Mapping[str, Any], gear: Mapping[str, Any], prefix: str) -> None:
-    """A tooth or a space that comes to a point falls short of the diameter in the results."""
-    name = gear["name"]
-    for circle, point in (("tip", gear["half_tooth"][0]), ("root", gear["half_tooth"][-1])):
-        key, drawn = f"{circle}_diameter_{name}_mm", 2 * math.hypot(*point)
-        if abs(drawn - design[key]) > 0.002 * module_of(design, name):
-            warn(
-                f"{prefix}the flanks of {name} meet before its {circle} circle, so it is drawn to "
-                f"{drawn:.4f} mm where {key} is {design[key]:.4f}"
-            )
-
-
-def _stage(number: int, design: dict[str, Any], backlash_mm: float) -> Stage:
-    name = f"stage {number}" if number else ""
-    prefix = f"{name}: " * bool(name)
-    backlash_mm = backlash_mm or design.get("backlash_mm", 0.0)
-    with prefixed(prefix):
-        drawn = scene(design, backlash_mm=backlash_mm)
-    # Rated afresh, since a rule that a study ignores is still broken in metal.
-    broken = one_design(design)["violations"].replace(",", ", ")
-    if broken:
-        warn(f"{prefix}this design breaks {broken}; it is drawn as it is")
-    gears = {gear["name"]: gear for plane in drawn["planes"] for gear in plane}
-    for gear in gears.values():
-        _warn_of_lost_depth(design, gear, prefix)
-    if tight := [name for name in gears if root_clearance(design, name) < ROOT_ROUNDING - 1e-6]:
-        warn(
-            f"{prefix}min_clearance leaves less room than the usual root fillet needs on "
-            f"{', '.join(tight)}; it is drawn sharper, which weakens the teeth"
+def _write_solids(stages: Sequence[Stage], path: Path) -> None:
+    if (teeth := sum(g["teeth"] for s in stages for g in s.gears.values())) > MAX_SOLID_TEETH:
+        raise InputError(
+            f"these gears have {teeth:,} teeth, and the limit for solids is {MAX_SOLID_TEETH:,}; "
+            "write one --gear at a time, or a DXF"
         )
-    return Stage(name, design, drawn, broken, backlash_mm)
+    try:
+        from gearopt._cad.solid_files import write_solids
+    except ModuleNotFoundError:
+        raise missing_extra(f"writing {path.suffix}", "build123d", "solid") from None
+    write_solids(stages, path)
 
 
-def draw(
-    source: Any = None,
+def _tolerance_mm(given: float | str | None, suffix: str) -> float | None:
+    """Of the arcs, as `stages_of` takes it. A mesh's facets get the other half."""
+    if suffix in _PICTURES:
+        if given is not None:
+            warn("tolerance_um has no effect on a picture")
+        return None
+    if given is None and suffix not in _MESHES:
+        return 0.0
+    tolerance = values.number("tolerance_um", _MESH_TOLERANCE_UM if given is None else given)
+    if not 0.1 <= tolerance <= 1000:
+        raise InputError(
+            f"tolerance_um: {tolerance:g} is not possible; it must be from 0.1 to 1000"
+        )
+    return tolerance / (2000 if suffix in _MESHES else 1000)
+
+
+@overload
+def draw(source: Source = None, *, out: File, **options: object) -> Path: ...
+@overload
+def draw(source: Source = None, *, out: None = None, **options: object) -> Picture: ...
+def draw(  # type: ignore[misc]
+    source: Source = None,
     *,
-    out: str | os.PathLike[str],
+    out: File | None = None,
     row: int | None = None,
     stage: int | str | None = None,
     backlash_mm: float | str = 0.0,
-    **parameters: Any,
-) -> Path:
-    """Draw every plane of a design into `out`, an `.svg`, `.png` or `.dxf` file, and return it.
+    gear: str | None = None,
+    tolerance_um: float | str | None = None,
+    **parameters: object,
+) -> Path | Picture:
+    """Draw a design into `out` and return its path; without `out`, return a picture to display.
+
+    The suffix picks a picture (`.svg`, `.png`), outlines (`.dxf`) or solids (`.step`, `.3mf`,
+    `.stl`), which keep within `tolerance_um` of the true teeth.
 
     `source` is a run or its folder, a table, a study of one design, or a row of a result; `row`
     picks one of its designs, from 0. Keywords are design parameters, and go on top. A gearbox
-    shows all its stages, or the one that `stage` names, from 1. `backlash_mm` is each mesh's play
-    along the reference circles: every tooth is thinned by half of it. At 0 a design keeps its own.
+    shows all its stages, or the one that `stage` names, from 1; `gear` names one gear to show
+    alone. `backlash_mm` is each mesh's play along the reference circles: every tooth is thinned by
+    half of it. At 0 a design keeps its own.
     """
-    path = Path(out)
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"{path}: the name of a drawing must end in .svg, .png or .dxf")
+    suffix = ".svg" if out is None else Path(out).suffix.lower()
+    writers = _PICTURES | {".dxf": write_dxf} | dict.fromkeys(_SOLIDS + _MESHES, _write_solids)
+    if suffix not in writers:
+        raise InputError(
+            f"{out}: the name of a drawing must end in .svg, .png or .dxf, or .step, .3mf or .stl"
+        )
     for key in parameters:
         if "backlash" in key:
             raise InputError(f"unknown key '{key}'; backlash_mm sets the play of all meshes")
-    backlash = values.number("backlash_mm", backlash_mm)
+    backlash, tolerance = (
+        values.number("backlash_mm", backlash_mm),
+        _tolerance_mm(tolerance_um, suffix),
+    )
     if backlash < 0:
         raise InputError(f"backlash_mm: {backlash:g} is not possible; it must be 0 or more")
-    designs = _chosen(_designs(source, row, parameters), stage)
-    stages = [_stage(number, design, backlash) for number, design in designs.items()]
-    with replacing(path) as draft:
-        _WRITERS[path.suffix.lower()](stages, draft)
-    return path
+    whole, is_solid = one_design(source, row, **parameters), suffix in _SOLIDS + _MESHES
+    if gear is not None:
+        stage, gear = stage_of_part(whole, stage, str(gear))
+    stages = stages_of(whole, stage, backlash, tolerance)
+    stages = stages if gear is None else [alone(stages[0], gear, is_solid)]
+    if is_solid and not all(own.backlash_mm for own in stages):
+        warn("without backlash_mm the teeth touch on both flanks, and real parts would jam")
+    if out is None:
+        return Picture(svg_of(stages))
+    with replacing(out) as draft:
+        writers[suffix](stages, draft)
+    return Path(out)

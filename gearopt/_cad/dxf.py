@@ -1,5 +1,6 @@
 """Scenes as DXF, in millimetres, with every plane and stage about the one axis."""
 
+import cmath
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,32 +8,36 @@ from typing import Any
 
 import numpy as np
 
-from gearopt._cad.picture import Stage
-from gearopt._cad.scene import outline
-from gearopt._errors import InputError
+from gearopt._cad.arcs import loop_of
+from gearopt._cad.scene import Stage
+from gearopt._errors import missing_extra
 from gearopt._trains.layouts import is_central, kind
 
 _COLOURS = {"sun": 40, "planet": 150, "idler": 92, "ring": 8}  # of the AutoCAD palette
 
 
-def _add_gear(document: Any, gear: Mapping[str, Any], prefix: str) -> None:
-    space, name = document.modelspace(), prefix + gear["name"]
-    orbits = not is_central(gear["name"])
+def _add_gear(document: Any, stage: Stage, gear: Mapping[str, Any]) -> None:
+    space, name = document.modelspace(), stage.prefix + gear["name"]
+    orbits, loop = not is_central(gear["name"]), loop_of(gear, stage.tolerance_mm)
 
     def layer(suffix: str) -> dict[str, str]:
         if name + suffix not in document.layers:
             document.layers.add(name + suffix, color=_COLOURS[kind(gear["name"])])
         return {"layer": name + suffix}
 
-    for i, copy in enumerate(gear["copies"], 1):
+    for i, (x, y, degrees) in enumerate(gear["copies"], 1):
         line = space.add_lwpolyline([], close=True, dxfattribs=layer(f"_{i}" * orbits))
+        turn = cmath.rect(1, math.radians(degrees))
+        points, widths = loop.points * turn + complex(x, y), 0 * loop.bulges
         # All at once: ezdxf copies the whole array for each point that is appended.
-        line.lwpoints.extend(np.pad(outline(gear, copy), [(0, 0), (0, 3)]))
-        if orbits:
-            x, y, angle = copy[0], copy[1], math.radians(copy[2])
-            length = 0.9 * math.hypot(*gear["half_tooth"][-1])
-            end = x + length * math.cos(angle), y + length * math.sin(angle)
-            space.add_line((x, y), end, dxfattribs=layer("_marks"))
+        line.lwpoints.extend(
+            np.column_stack([points.real, points.imag, widths, widths, loop.bulges])
+        )
+        if bore := stage.stack.bores[gear["name"]]:
+            space.add_circle((x, y), bore / 2, dxfattribs=layer("_bore"))
+        if orbits and not stage.alone:
+            end = complex(x, y) + 0.9 * math.hypot(*gear["half_tooth"][-1]) * turn
+            space.add_line((x, y), (end.real, end.imag), dxfattribs=layer("_marks"))
     if gear["ring"]:
         space.add_circle((0, 0), gear["rim_radius_mm"], dxfattribs=layer("_rim"))
 
@@ -41,15 +46,12 @@ def write_dxf(stages: Sequence[Stage], path: Path) -> None:
     try:
         import ezdxf
     except ImportError:
-        raise InputError(
-            "writing DXF needs ezdxf: pip install 'gearopt[cad]', or draw into an .svg file"
-        ) from None
+        raise missing_extra("writing DXF", "ezdxf", "cad") from None
 
     document = ezdxf.new("R2010", units=ezdxf.units.MM)
     for stage in stages:
-        gears = {gear["name"]: gear for plane in stage.scene["planes"] for gear in plane}
-        for gear in gears.values():
-            _add_gear(document, gear, stage.name.replace(" ", "") + "_" * bool(stage.name))
+        for gear in stage.gears.values():
+            _add_gear(document, stage, gear)
     radius = max(stage.scene["radius_mm"] for stage in stages)
     document.modelspace().reset_extents((-radius, -radius, 0), (radius, radius, 0))
     document.set_modelspace_vport(2.1 * radius, (0, 0))

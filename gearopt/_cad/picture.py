@@ -5,26 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from gearopt._cad.scene import of_plane, outline
+from gearopt._cad.scene import Stage, outline
+from gearopt._cad.stack import of_plane
 from gearopt._trains.layouts import is_central, kind
 
-_FILLS = {"sun": "#f0c05a", "planet": "#8fb8de", "idler": "#9ccfa4", "ring": "#c4c8cc"}
+FILLS = {"sun": "#f0c05a", "planet": "#8fb8de", "idler": "#9ccfa4", "ring": "#c4c8cc"}
 _INK, _ALERT = "#20262c", "#c0271d"
 _OPACITY = 0.8  # lets gears that overlap show through each other
 _PANEL_PIXELS, _MOST_PIXELS = 1400, 5600
 _TEXT, _LINE, _DOT = 0.022, 0.0007, 0.003  # as shares of a panel's width
-
-
-class Stage(NamedTuple):
-    name: str  # empty for the only one
-    design: Mapping[str, Any]
-    scene: Mapping[str, Any]
-    broken: str  # the rules that it breaks
-    backlash_mm: float
 
 
 @dataclass
@@ -35,6 +28,7 @@ class _Sheet:
     width: float
     height: float = 0.0
     gears: list[tuple[Mapping[str, Any], float, float]] = field(default_factory=list)
+    bores: list[tuple[float, float, float]] = field(default_factory=list)  # x, y and radius
     texts: list[tuple[str, float, float, str]] = field(default_factory=list)
 
     def write(self, text: str, x: float, line: float, colour: str = _INK) -> None:
@@ -85,6 +79,9 @@ def _arrange(stages: Sequence[Stage]) -> _Sheet:
         for p, plane in enumerate(stage.scene["planes"]):
             sheet.gears += [(gear, (p + 0.5) * panel, size / 2 - sheet.height) for gear in plane]
             for k, gear in enumerate(plane, 1):
+                bore, top = stage.stack.bores[gear["name"]] / 2, size / 2 - sheet.height
+                copies = gear["copies"] * bool(bore)
+                sheet.bores += [((p + 0.5) * panel + x, top + y, bore) for x, y, _ in copies]
                 sheet.write(_caption(stage.design, gear), p * panel + margin, k + 1)
             sheet.write(_rack(stage.design, plane[0]["name"]), p * panel + margin, 1)
         sheet.height += (max(map(len, stage.scene["planes"])) + 1.8) * line
@@ -99,7 +96,7 @@ def _svg_path(gear: Mapping[str, Any]) -> str:
     return path
 
 
-def write_svg(stages: Sequence[Stage], path: Path) -> None:
+def svg_of(stages: Sequence[Stage]) -> str:
     """At true size: one user unit is a millimetre."""
     sheet = _arrange(stages)
     width, height = f"{sheet.width:.7g}", f"{sheet.height:.7g}"
@@ -113,19 +110,28 @@ def write_svg(stages: Sequence[Stage], path: Path) -> None:
     for gear, left, top in sheet.gears:
         shape = _svg_path(gear)
         lines += [
-            f'<path class="{gear["name"]}" fill="{_FILLS[kind(gear["name"])]}" '
+            f'<path class="{gear["name"]}" fill="{FILLS[kind(gear["name"])]}" '
             f'transform="translate({left + x:.9g} {top + y:.9g}) rotate({degrees})" d="{shape}"/>'
             for x, y, degrees in gear["copies"]
         ]
+    lines += [
+        f'<circle class="bore" cx="{x:.7g}" cy="{y:.7g}" r="{r:.7g}" fill="white" '
+        'fill-opacity="1"/>'
+        for x, y, r in sheet.bores
+    ]
     dot, size = _DOT * sheet.panel, _TEXT * sheet.panel
     lines += [f'<circle cx="{x:.7g}" cy="{y:.7g}" r="{dot:.3g}"/>' for x, y in sheet.dots()]
     lines.append(f'</g><g font-family="sans-serif" font-size="{size:.3g}">')
     for text, x, y, colour in sheet.texts:
         lines.append(f'<text x="{x:.5g}" y="{-y:.5g}" fill="{colour}">{escape(text)}</text>')
-    path.write_text("\n".join([*lines, "</g></svg>\n"]), encoding="utf-8")
+    return "\n".join([*lines, "</g></svg>\n"])
 
 
-def write_png(stages: Sequence[Stage], path: Path) -> None:
+def write_svg(stages: Sequence[Stage], path: Path) -> None:
+    path.write_text(svg_of(stages), encoding="utf-8")
+
+
+def write_png(stages: Sequence[Stage], path: Path | BinaryIO) -> None:
     from matplotlib.figure import Figure
     from matplotlib.patches import Circle, PathPatch
     from matplotlib.path import Path as Shape
@@ -143,9 +149,11 @@ def write_png(stages: Sequence[Stage], path: Path) -> None:
                 angles = np.linspace(0, math.tau, 720, endpoint=False)
                 loops.append(gear["rim_radius_mm"] * np.c_[np.cos(angles), -np.sin(angles)])
             closed = [Shape(np.vstack([xy, xy[0]]) + (left, top), closed=True) for xy in loops]
-            fill = _FILLS[kind(gear["name"])], _OPACITY
+            fill = FILLS[kind(gear["name"])], _OPACITY
             style = {"fc": fill, "ec": _INK, "lw": _LINE * points, "joinstyle": "round"}
             axes.add_artist(PathPatch(Shape.make_compound_path(*closed), **style))
+    for x, y, radius in sheet.bores:
+        axes.add_artist(Circle((x, y), radius, fc="white", ec=_INK, lw=_LINE * points))
     for centre in sheet.dots():
         axes.add_artist(Circle(centre, _DOT * sheet.panel, fc=_INK))
     for text, x, y, colour in sheet.texts:

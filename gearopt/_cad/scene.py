@@ -1,28 +1,40 @@
 """One design as plain data, from which every drawing starts."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gearopt._cad import outlines
 from gearopt._cad.placement import Pose, poses
+from gearopt._cad.stack import Stack, of_plane
 from gearopt._errors import InputError
 from gearopt._physics.geometry import ROOT_ROUNDING
-from gearopt._trains.layouts import LAYOUTS, Layout, kind
+from gearopt._trains.layouts import LAYOUTS, kind
 
 FINE, COARSE = 2e-4, 0.03  # how far a polyline may stray from the true outline, in modules
 
 
-def _sections(layout: Layout) -> tuple[tuple[str, ...], ...]:
-    """Two suns or two rings of one plane lie side by side, and long planets meet between them."""
-    ends = {kind(gear) for gear in layout.central}
-    return layout.pairs if len(layout.planes) == 1 and len(ends) == 1 else layout.planes
+class Stage(NamedTuple):
+    """All that a writer needs of one set."""
 
+    name: str  # empty for the only one
+    design: Mapping[str, Any]
+    scene: Mapping[str, Any]
+    stack: Stack
+    broken: str  # the rules that it breaks
+    backlash_mm: float
+    tolerance_mm: float  # of arcs
+    alone: str = ""  # the one part that is asked for
 
-def of_plane(design: Mapping[str, Any], gear: str, key: str) -> float:
-    return float(design[key.format(LAYOUTS[design["layout"]].suffix_of(gear))])
+    @property
+    def prefix(self) -> str:
+        return self.name.replace(" ", "") + "_" * bool(self.name)
+
+    @property
+    def gears(self) -> dict[str, Mapping[str, Any]]:
+        return {gear["name"]: gear for plane in self.scene["planes"] for gear in plane}
 
 
 def module_of(design: Mapping[str, Any], gear: str) -> float:
@@ -115,7 +127,10 @@ def _reach(gear: Mapping[str, Any]) -> float:
 
 
 def scene(
-    design: Mapping[str, Any], coarse: bool = False, backlash_mm: float = 0.0
+    design: Mapping[str, Any],
+    coarse: bool = False,
+    backlash_mm: float = 0.0,
+    tolerance: float = FINE,
 ) -> dict[str, Any]:
     """The gears of a single-stage result row, as data that JSON can hold.
 
@@ -132,14 +147,22 @@ def scene(
     design = {key: value for key, value in design.items() if value is not None}
     layout = LAYOUTS[design["layout"]]
     placed = poses(layout, design)
-    tolerance = COARSE if coarse else FINE
+    tolerance = COARSE if coarse else tolerance
     gears = {
         gear: _gear(design, gear, placed[gear], backlash_mm, tolerance) for gear in layout.gears
     }
     return {
         "radius_mm": round(max(map(_reach, gears.values())), 4),
-        "planes": [[gears[gear] for gear in section] for section in _sections(layout)],
+        "planes": [[gears[gear] for gear in section] for section in layout.sections],
     }
+
+
+def only(drawn: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """A scene of one copy of these gears, at the origin and with the first one not turned."""
+    gears = {gear["name"]: gear for plane in drawn["planes"] for gear in plane}
+    first = gears[next(iter(names))]["copies"][0][2]
+    own = [gears[n] | {"copies": [[0.0, 0.0, gears[n]["copies"][0][2] - first]]} for n in names]
+    return {"radius_mm": round(max(map(_reach, own)), 4), "planes": [[gear] for gear in own]}
 
 
 def outline(gear: Mapping[str, Any], copy: list[float] | None = None) -> np.ndarray:

@@ -2,13 +2,18 @@
 
 import dataclasses
 import json
+import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from gearopt._errors import InputError, warn
+from gearopt._io.layout import wrapped
 
+Command = TypeVar("Command", bound=Callable[..., None])
+EXAMPLES: dict[str, str] = {}
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Set a key; repeat for more."),
@@ -30,6 +35,26 @@ Stage = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 
 
+def example(*commands: str) -> Callable[[Command], Command]:
+    """For the end of a command's help."""
+
+    def noted(command: Command) -> Command:
+        EXAMPLES[command.__name__] = "\n  ".join(["\b\nExample:", *commands])
+        return command
+
+    return noted
+
+
+def say(text: str) -> None:
+    print(wrapped(text, "  "), file=sys.stderr, flush=True)
+
+
+def complain(error: Exception) -> None:
+    """In a log or a pipe it stays one line."""
+    text = f"error: {error}"
+    print(wrapped(text, "  ") if sys.stderr.isatty() else text, file=sys.stderr, flush=True)
+
+
 def out_option(metavar: str, text: str) -> Any:
     return typer.Option("--out", "-o", metavar=metavar, help=text)
 
@@ -42,7 +67,9 @@ def settings(pairs: list[str] | None) -> dict[str, str]:
     """The `--set` options by key. Values stay text, which every public function accepts."""
     result: dict[str, str] = {}
     for pair in pairs or []:
-        key, equals, value = pair.partition("=")
+        key, equals, value = pair.replace("≤", "<=").replace("≥", ">=").partition("=")
+        if not equals and {"<", ">"} & {*key}:
+            raise InputError(f"--set {pair}: a bound includes its end; write <= or >=")
         if not (equals and key.strip() and value.strip()):
             raise InputError(f"--set {pair}: write KEY=VALUE, such as z_sun=17..40")
         if result.get(key.strip(), value.strip()) != value.strip():

@@ -1,4 +1,4 @@
-"""The commands for one chosen design: draw and vibrate."""
+"""The commands for one chosen design: sheet, draw and vibrate."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,29 +7,70 @@ from typing import Annotated
 import typer
 
 import gearopt
-from gearopt._commands import AsJson, Row, Settings, Source, Stage, json_text, keywords, out_option
+from gearopt._commands import (
+    AsJson,
+    Row,
+    Settings,
+    Source,
+    Stage,
+    example,
+    json_text,
+    keywords,
+    out_option,
+)
 
 _OWN = {"source", "row", "out"}
 
 
+@example(
+    "gearopt draw joint --row 2 -o joint.step",
+    "gearopt draw joint --row 2 --gear stage1_sun -o sun.dxf",
+)
 def draw(
-    out: Annotated[
-        Path, typer.Option("-o", "--out", metavar="FILE", help="An .svg, .png or .dxf file.")
-    ],
+    out: Annotated[Path, out_option("FILE", "An .svg, .png, .dxf, .step, .3mf or .stl file.")],
     source: Source = None,
     row: Row = None,
     pairs: Settings = None,
     stage: Stage = None,
     backlash_mm: Annotated[
-        float | None,
+        str | None,
         typer.Option(metavar="MM", help="Each mesh's play; teeth are thinned by half of it."),
     ] = None,
+    gear: Annotated[
+        str | None, typer.Option(metavar="NAME", help="One gear alone, such as sun or stage2_ring.")
+    ] = None,
+    tolerance_um: Annotated[
+        str | None, typer.Option(metavar="UM", help="How far outlines and solids may stray.")
+    ] = None,
 ) -> None:
-    """Draw a design's gears as SVG or PNG, or as DXF for CAD."""
-    given = keywords(pairs, "draw", "design parameter", _OWN, stage=stage, backlash_mm=backlash_mm)
+    """Draw a design as a picture, as outlines for CAD, or as solids."""
+    options = {
+        "stage": stage,
+        "backlash_mm": backlash_mm,
+        "gear": gear,
+        "tolerance_um": tolerance_um,
+    }
+    given = keywords(pairs, "draw", "design parameter", _OWN, **options)
     print(gearopt.draw(source, out=out, row=row, **given))
 
 
+@example("gearopt sheet joint --row 2 -o joint.html")
+def sheet(
+    source: Source = None,
+    row: Row = None,
+    pairs: Settings = None,
+    stage: Stage = None,
+    out: Annotated[
+        Path | None, out_option("FILE", "An .html or .xlsx file; else it prints.")
+    ] = None,
+) -> None:
+    """The data sheet of a design, for a gear shop."""
+    given = keywords(pairs, "sheet", "design parameter", _OWN, stage=stage)
+    found = gearopt.sheet(source, row=row, out=out, **given)
+    print(found if out is None else out)
+
+
+@example("gearopt vibrate results/quiet-star --row 0 -o campbell.png")
 def vibrate(
     source: Source = None,
     row: Row = None,
@@ -54,4 +95,4 @@ def vibrate(
     print(json_text(result) if as_json else vibration_text(result))
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (draw, vibrate)
+COMMANDS: tuple[Callable[..., None], ...] = (sheet, draw, vibrate)

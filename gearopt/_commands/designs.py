@@ -9,11 +9,15 @@ from typing import Annotated, Any
 import typer
 
 import gearopt
-from gearopt._commands import Settings, keywords, out_option, settings
+from gearopt._commands import Settings, complain, example, keywords, out_option, say, settings
 from gearopt._commands.reporting import report_text
 from gearopt._errors import InputError
+from gearopt._io.layout import wrapped
 
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Threads; all cores by default.")]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace another study's results in the folder.")
+]
 _PRINTED_ROWS = 1000
 
 
@@ -27,7 +31,7 @@ def _run_one(
     **options: Any,
 ) -> str:
     """Returns a line for the summary of a batch, whose folders so far are `batch`."""
-    from gearopt._commands.summary import estimate_text, plan_text, run_text
+    from gearopt._commands.summary import estimate_text, plan_text
     from gearopt._runs.estimate import check_fit
     from gearopt._runs.running import finished, run_space, space_of
 
@@ -43,19 +47,52 @@ def _run_one(
     may_reuse = batch is not None and not (options["overwrite"] or options["dry_run"])
     found: Any = may_reuse and finished(space, path)
     if found:
-        print(f"{name}: finished before; --overwrite would search it again", file=sys.stderr)
+        say(f"{name}: finished before; --overwrite would search it again")
     else:
         found = run_space(space, path, progress=True, **options)
     if options["dry_run"]:
         print(estimate_text(name, found), flush=True)
         check_fit(found, space.goals.keep, path)
         return f"{found.candidates:,} candidates"
-    print(run_text(found), flush=True)
+    print(found, flush=True)
     if report:
         print(report_text(path), flush=True)
     return f"{found.info['front_rows']:,} on the front{' so far' * (not found.complete)}, in {path}"
 
 
+def _number(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+@example("gearopt design --ratio 30 --torque-nm 15 --diameter-mm 70 -o joint")
+def design(
+    ratio: Annotated[str, _number("R", "Input speed over output speed.")],
+    torque_nm: Annotated[str, _number("NM", "At the output.")],
+    diameter_mm: Annotated[str, _number("MM", "The largest outer diameter.")],
+    speed_rpm: Annotated[str | None, _number("RPM", "At the output.")] = None,
+    life_h: Annotated[str | None, _number("H", "At that torque and speed.")] = None,
+    bore_mm: Annotated[
+        str | None, _number("MM", "Through the middle, for a shaft or cables.")
+    ] = None,
+    make: Annotated[str, typer.Option(metavar="KIND", help="steel or printed.")] = "steel",
+    out: Annotated[
+        Path | None, out_option("DIR", "The folder; one under results by default.")
+    ] = None,
+    overwrite: Overwrite = False,
+    jobs: Jobs = None,
+) -> None:
+    """Find gearboxes for a ratio, a torque and a diameter."""
+    given: dict[str, Any] = {
+        "speed_rpm": speed_rpm,
+        "life_h": life_h,
+        "bore_mm": bore_mm,
+        "make": make,
+    }
+    given |= {"out": out, "overwrite": overwrite, "jobs": jobs}
+    print(gearopt.design(ratio, torque_nm, diameter_mm, progress=True, **given))
+
+
+@example('gearopt run joint.toml --set planets=3,4 --set "outer_diameter_mm<=70"')
 def run(
     studies: Annotated[
         list[Path],
@@ -72,9 +109,7 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace another study's results in the folder.")
-    ] = False,
+    overwrite: Overwrite = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only give the size, and estimate time and disk.")
     ] = False,
@@ -109,7 +144,7 @@ def run(
         except BrokenPipeError:
             raise
         except (InputError, OSError) as error:
-            print(f"error: {error}", file=sys.stderr, flush=True)
+            complain(error)
             lines.append(f"FAILED  {study}: {str(error).removeprefix(f'{study}: ')}")
             status = max(status, 2 if isinstance(error, InputError) else 1)
         except KeyboardInterrupt:
@@ -119,10 +154,15 @@ def run(
             print()
     if len(studies) > 1:
         failed = sum(line.startswith("FAILED") for line in lines)
-        print(*lines, f"{len(studies) - failed} of {len(studies)} studies succeeded", sep="\n")
+        lines.append(f"{len(studies) - failed} of {len(studies)} studies succeeded")
+        print(wrapped("\n".join(lines), " " * 8))
     raise typer.Exit(status)
 
 
+@example(
+    "gearopt evaluate --set layout=simple --set z_sun=18 --set z_planet=27",
+    "gearopt evaluate designs.xlsx -o rated.csv",
+)
 def evaluate(
     table: Annotated[
         Path | None,
@@ -145,17 +185,18 @@ def evaluate(
     if out is not None:
         counts = (f"{count:,} {name}" for name, count in frame.iloc[0].items())
         text = ", ".join(counts).replace("below_safety", "below their required safety")
-        print(f"{text}, written to {out}")
+        print(wrapped(f"{text}, written to {out}"))
         return
     print(frame_text(frame[:_PRINTED_ROWS], is_chosen=columns is not None))
     if len(frame) > (_PRINTED_ROWS if columns else 4):
         shown = [f"{_PRINTED_ROWS:,} of {len(frame):,} rows"] * (len(frame) > _PRINTED_ROWS)
         shown += ["the main columns"] * (not columns)
-        print(f"This shows {' and '.join(shown)}; -o FILE writes all.", file=sys.stderr)
+        say(f"This shows {' and '.join(shown)}; -o FILE writes all.")
 
 
+@example("gearopt init leg-actuator -o leg.toml")
 def init(
-    example: Annotated[
+    name: Annotated[
         str | None, typer.Argument(metavar="[EXAMPLE]", help="robot-joint by default; see --list.")
     ] = None,
     out: Annotated[Path | None, out_option("FILE", "<EXAMPLE>.toml by default.")] = None,
@@ -167,7 +208,15 @@ def init(
     if listing:
         print(*examples(), sep="\n")
     else:
-        print(f"Wrote {gearopt.init(example or DEFAULT, out)}")
+        print(f"Wrote {gearopt.init(name or DEFAULT, out)}")
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (run, evaluate, init)
+@example("gearopt keys bearing")
+def keys(
+    word: Annotated[str, typer.Argument(metavar="[WORD]", help="Only what mentions this.")] = "",
+) -> None:
+    """List the layouts, the keys of a study and the result columns."""
+    print(gearopt.keys(word))
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (design, run, evaluate, init, keys)

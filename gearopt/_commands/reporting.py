@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 import gearopt
+from gearopt._commands import example
+from gearopt._io.layout import wrapped
 
 
 def report_text(source: Path) -> str:
@@ -17,9 +19,12 @@ def report_text(source: Path) -> str:
     from gearopt._runs.plot_files import PLOTS
 
     has_plots = any((source / PLOTS).glob("*.svg"))
-    return f"Wrote {path}" + f", and its plots as PNG and SVG in {source / PLOTS}" * has_plots
+    return wrapped(
+        f"Wrote {path}" + f", and its plots as PNG and SVG in {source / PLOTS}" * has_plots
+    )
 
 
+@example("gearopt report joint")
 def report(
     source: Annotated[
         Path,

@@ -1,37 +1,15 @@
 """The results of `flow`, `calibrate` and `simulate` as plain text."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from gearopt._io.layout import wrapped
+from gearopt._io.layout import cell, table, wrapped
 from gearopt._trains.kinematics import listed
 from gearopt._trains.power_flow import Flow
 
 if TYPE_CHECKING:
     from gearopt._api.fitting import Calibration
-
-
-def _cell(value: Any) -> str:
-    if value is None:
-        return "-"
-    return (
-        format(value, ".0f" if 1e6 <= abs(value) < 1e12 else ".6g") if _is_number(value) else value
-    )
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float)
-
-
-def table(rows: Iterable[Sequence[Any]]) -> str:
-    """Columns that hold a number are aligned right."""
-    padded = []
-    for column in zip(*rows, strict=True):
-        cells = [_cell(value) for value in column]
-        align = str.rjust if any(map(_is_number, column)) else str.ljust
-        padded.append([align(cell, max(map(len, cells))) for cell in cells])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
 def _verdict(flow: Flow) -> str:
@@ -53,7 +31,7 @@ def _order(flow: Flow, names: Iterable[str]) -> str:
     speeds = {
         name: flow.links[name].speed_rpm for name in sorted(names, key=flow.speed_order.index)
     }
-    alike = itertools.groupby(speeds, lambda name: _cell(speeds[name]))
+    alike = itertools.groupby(speeds, lambda name: cell(speeds[name]))
     return " < ".join(" = ".join(group) for _, group in alike)
 
 
@@ -77,7 +55,7 @@ def _powers(flow: Flow) -> list[str]:
     links = [(name, x.speed_rpm, x.torque_nm, x.power_w) for name, x in flow.links.items()]
     meshes = [(m.name, m.driver, m.carrier_frame_power_w, m.loss_w) for m in flow.meshes]
     passed = [
-        f"  {mesh.name}: " + ", ".join(f"{link} {_cell(w)}" for link, w in mesh.power_w.items())
+        f"  {mesh.name}: " + ", ".join(f"{link} {cell(w)}" for link, w in mesh.power_w.items())
         for mesh in flow.meshes
     ]
     parts = [
@@ -85,7 +63,7 @@ def _powers(flow: Flow) -> list[str]:
         table([("mesh", "driver", "carrier_frame_power_w", "loss_w"), *meshes]) * (not flow.frame),
         wrapped("\n".join(["power into each mesh (W), from:", *passed]), "    "),
     ]
-    loops = [f"  {_cell(x.power_w)} W: {' > '.join([*x.nodes, x.nodes[0]])}" for x in flow.loops]
+    loops = [f"  {cell(x.power_w)} W: {' > '.join([*x.nodes, x.nodes[0]])}" for x in flow.loops]
     return parts + [wrapped("\n".join(["power circulates in a loop:", *loops]), "    ")] * bool(
         loops
     )
@@ -111,10 +89,12 @@ def calibration_text(fit: "Calibration") -> str:
     parts = [table([("unknown", "fitted", "standard_error"), *unknowns])]
     for group in fit.inseparable:
         parts.append(
-            f"The data cannot separate {listed(group)}: other values fit as well. Give all but "
-            "one a number, or give meshes one name."
-            if group[1:]
-            else f"The data say nothing of {group[0]}: any value fits as well."
+            wrapped(
+                f"The data cannot separate {listed(group)}: other values fit as well. Give all but "
+                "one a number, or give meshes one name."
+                if group[1:]
+                else f"The data say nothing of {group[0]}: any value fits as well."
+            )
         )
     parts.append(table([("rms", fit.rms), ("rms_leave_one_out", fit.rms_leave_one_out)]))
     points = [

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import gearopt
-from gearopt._commands import AsJson, Row, Settings, json_text, keywords
+from gearopt._commands import AsJson, Row, Settings, example, json_text, keywords
 
 Train = Annotated[
     Path | None,
@@ -19,6 +19,7 @@ Train = Annotated[
 ]
 
 
+@example("gearopt flow train.toml --diagram flow.svg", "gearopt flow joint --row 2")
 def flow(
     source: Train = None,
     row: Row = None,
@@ -57,6 +58,7 @@ def flow(
     print(json_text(result) if as_json else flow_text(result))
 
 
+@example("gearopt calibrate design.toml rig.csv --fit friction")
 def calibrate(
     train: Annotated[
         Path,
@@ -81,6 +83,7 @@ def calibrate(
     print(json_text(result) if as_json else calibration_text(result))
 
 
+@example("gearopt simulate train.toml --set duration_s=2 -o motion.csv")
 def simulate(
     out: Annotated[
         Path, typer.Option("--out", "-o", metavar="FILE", help="The time series: .parquet or .csv.")

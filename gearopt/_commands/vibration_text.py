@@ -2,8 +2,7 @@
 
 import itertools
 
-from gearopt._commands.train_text import table
-from gearopt._io.layout import wrapped
+from gearopt._io.layout import table, wrapped
 from gearopt._study.vibrating import Vibration
 
 _SHOWN_SPEEDS = 12

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gearopt._errors import InputError
+from gearopt._errors import InputError, warn
 from gearopt._io.numerals import Numerals
 from gearopt._io.values import shown
 
@@ -84,12 +84,19 @@ def _mixed(
 
 
 def as_numbers(
-    column: Any, words: Mapping[str, float], numerals: Numerals, where: Callable[[int], str]
+    column: Any,
+    words: Mapping[str, float],
+    numerals: Numerals,
+    where: Callable[[int], str],
+    unit: str,
 ) -> np.ndarray:
-    """Floats, with NaN for an empty cell. They may share memory with `column`."""
+    """Floats, with NaN for an empty cell. They may share memory with `column`.
+
+    `unit` is a pattern for what may follow a number.
+    """
     column = _typed(column)
     if not isinstance(column, np.ndarray):
-        return numerals.parse(column, words, where)
+        return numerals.parse(column, words, where, unit)
     values, texts = _mixed(column, words, where) if column.dtype == object else (column, None)
     values = values.astype(np.float64, copy=False)
     if (infinite := np.isinf(values)).any():
@@ -97,7 +104,7 @@ def as_numbers(
         raise InputError(f"{where(row)}: {values[row]} is not a finite number")
     if texts is None:
         return values
-    return np.where(np.isnan(values), numerals.parse(texts, words, where), values)
+    return np.where(np.isnan(values), numerals.parse(texts, words, where, unit), values)
 
 
 def _word(cell: Any, is_verbatim: bool = False) -> str:
@@ -127,6 +134,13 @@ def as_words(column: Any, where: Callable[[int], str], is_verbatim: bool = False
         codes, distinct = np.arange(len(column)), column
     words = [_word(cell, is_verbatim) for cell in distinct]
     return np.array([*words, ""], dtype=object)[codes]  # the code of null is -1
+
+
+def warn_of_uncomputed(column: Any, where: Callable[[int], str]) -> None:
+    """In a column that is only passed through."""
+    if isinstance(column, np.ndarray) and column.dtype == object:
+        for row in np.flatnonzero([cell is UNCOMPUTED for cell in column])[:1]:
+            warn(f"{where(row)}: {_NO_RESULT}. Such cells are left empty")
 
 
 def as_given(column: Any) -> Any:

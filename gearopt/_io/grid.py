@@ -13,7 +13,25 @@ from gearopt._errors import InputError, warn
 HEADER_ROWS = 100  # how far down a header is looked for
 MAX_COLUMNS = 16_384  # a spreadsheet's own limit
 _UNIT = re.compile(r"_(mm|deg|nm|rpm|um|mpas?|w|n|kg|n_per_um)$")
-_SHORT = {"helix": "helix_angle", "width": "face_width", "planet_count": "planets"}
+_GEARS = {"s": "sun", "p": "planet", "r": "ring"}
+# What textbooks and spreadsheets call a quantity.
+_SYMBOLS = {
+    "pressure_angle": "α αn alpha alphan pa φ phi",
+    "helix_angle": "β beta helix ψ psi",
+    "friction": "μ µ mu cof f",
+    "module": "m mn mod modul",
+    "face_width": "b bw fw width",
+    "planets": "n np nplanets planetcount",
+    "diametral_pitch": "dp pd",
+    "center_distance": "a cd",
+    "torque_in": "t t1 tin torque",
+    "torque_out": "t2 tout",
+    "speed_in": "n1 nin rpm speed",
+    "speed_out": "n2 nout",
+    **{f"z_{g}": f"z{c} {g} {g}teeth teeth{g}" + f" n{c}" * (c in "sr") for c, g in _GEARS.items()},
+    **{f"x_{g}": f"x{c}" for c, g in _GEARS.items()},
+}
+_SHORT = {word: name for name, words in _SYMBOLS.items() for word in words.split()}
 
 
 @dataclass(frozen=True)
@@ -62,12 +80,13 @@ class Vocabulary:
             return {}
         # A unit may be left out, or be another: "module", "Face width (in)".
         spellings = {_UNIT.sub("", key): name for key, name in self._known.items()} | self._known
-        found = {}
+        is_teeth = any(plain(header).replace("_", "") in ("ns", "nr") for header in headers)
+        found, short = {}, _SHORT | ({"np": "z_planet"} if is_teeth else {})
         for header in headers:
             key = re.sub(r"[\W_]+", "_", header[:100].lower()).strip("_")
             stem = re.sub(r"_(in|inch|m|cm|rad|degrees?|ftlb|lbft|coefficient)$", "", key)
+            stem = short.get(_UNIT.sub("", stem).replace("_", ""), stem)
             stem = re.sub(r"^(number_of|num|no_of|n)_", "", stem)
-            stem = _SHORT.get(_UNIT.sub("", stem), stem)
             if stem in spellings:
                 found[header] = spellings[stem]
             elif close := difflib.get_close_matches(key, spellings, n=1, cutoff=0.8):

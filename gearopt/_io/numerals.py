@@ -48,7 +48,7 @@ class Numerals:
         self._doubt: dict[str, tuple[str, str]] = {}  # could also group thousands with it
 
     def parse(
-        self, column: Any, words: Mapping[str, float], where: Callable[[int], str]
+        self, column: Any, words: Mapping[str, float], where: Callable[[int], str], unit: str
     ) -> np.ndarray:
         import pyarrow.compute as pc
 
@@ -75,6 +75,8 @@ class Numerals:
                 self._note(texts, mark, points | commas, cell)
                 values[rows] = found
                 return values
+        if unit:
+            texts = pc.replace_substring_regex(texts, rf"(?i)(\d){_SPACE}?(?:{unit})$", r"\1")
         values[rows] = self._formatted(texts, words, cell)
         return values
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gearopt._errors import InputError
+from gearopt._io.summary import summary
 from gearopt._version import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -20,12 +21,18 @@ TABLES = (FRONT, DESIGNS, MISSES)
 REPORT, UNFINISHED = "report.html", ".unfinished"
 
 
-@dataclass
+@dataclass(repr=False)
 class Run:
-    """The results of one study. The tables load on first use."""
+    """The results of one study. The tables load on first use, and it prints as its short list."""
 
     path: Path | None  # the folder; None for a study that was given as a dict, without `out`
-    info: dict[str, Any] = field(repr=False)  # the content of run.json
+    info: dict[str, Any]  # the content of run.json
+
+    def __repr__(self) -> str:
+        names = [*TABLES, SUMMARY] if self.path else []
+        return summary(
+            self.info, self.path, [n for n in names if Path(self.path or "", n).exists()]
+        )
 
     def _table(self, name: str) -> pd.DataFrame | None:
         import pandas as pd
@@ -94,17 +101,6 @@ class Run:
     def removed(self) -> dict[str, int]:
         """How many candidates each rule or bound was the first to remove."""
         return self.info["removed"]
-
-
-def caution_text(run: Run) -> str:
-    """Empty if no winner has one."""
-    count, each = run.info.get("cautioned"), run.info.get("cautions", {}).items()
-    models = ", ".join(f"{name}: {number:,}" for name, number in each)
-    return (
-        f"{count:,} of {run.info['front_rows']:,} winners take a model out of its range ({models})"
-        if count
-        else ""
-    )
 
 
 def check_format(version: Any, where: object) -> None:

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from gearopt._errors import InputError, warn
-from gearopt._io.cells import as_given, as_numbers, as_words
+from gearopt._io.cells import as_given, as_numbers, as_words, warn_of_uncomputed
 from gearopt._io.delimited import read_delimited
 from gearopt._io.grid import Grid, Vocabulary, check_width, place
 from gearopt._io.numerals import Numerals
 from gearopt._io.text import read_bytes
+from gearopt._io.units import unit_pattern
 from gearopt._io.values import shown
 from gearopt._io.workbook import read_workbook
 
@@ -190,12 +191,16 @@ def read_table(
     grid = _load(source, names)
     check_width(grid.name, len(grid.headers))
     known, own = _sort_columns(grid, names)
+    for header, column in own.items():
+        warn_of_uncomputed(column, partial(place, grid.name, grid.lines, column=header))
     numerals = Numerals(grid.separator)
     numbers, texts = {}, {}
     for name, column in known.items():
         where = partial(place, grid.name, grid.lines, column=name)
         if name in numeric:
-            numbers[name] = as_numbers(column, words.get(name, {}), numerals, where)
+            numbers[name] = as_numbers(
+                column, words.get(name, {}), numerals, where, unit_pattern(name)
+            )
         else:
             texts[name] = as_words(column, where, name in verbatim)
     numerals.confirm()

@@ -1,5 +1,7 @@
 """A quantity's unit, from the suffix of its name."""
 
+import re
+
 MM_PER_INCH = 25.4
 _SUFFIXES = {
     "_m_per_s": "m/s",
@@ -29,6 +31,21 @@ _SUFFIXES = {
     "_n": "N",
     "_c": "°C",
 }
+
+
+_SPELLINGS = {
+    "deg": "°|º|deg|degrees?",
+    "N·m": "N[·.* -]?m",
+    "rpm": "rpm|r/min|/min",
+    "h": "h|hours?",
+}
+_SPELLINGS |= {"µm": "[µμu]m", "N/µm": "N/[µμu]m", "°C": "[°º]? ?C", "MPa": "MPa|N/mm[²2]"}
+
+
+def unit_pattern(name: str) -> str:
+    """A regular expression for the ways to type a quantity's unit; empty if it has none."""
+    own = next(filter(None, map(unit, re.findall(r"\w+", name))), "")
+    return _SPELLINGS.get(own, re.escape(own))
 
 
 def unit(name: str) -> str:

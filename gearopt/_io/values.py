@@ -8,22 +8,41 @@ from typing import Any
 
 import numpy as np
 
-from gearopt._errors import InputError
+from gearopt._errors import InputError, warn
+from gearopt._io.units import unit_pattern
 
 MAX_AXIS = 1_000_000
 _NUMBER = r"[+-]?(?:[0-9]{1,30}(?:\.[0-9]{1,30})?|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?"
 _RANGE = re.compile(rf"({_NUMBER})\s*\.\.(?!\.)\s*({_NUMBER})(?:\s+step\s+({_NUMBER}))?")
+_PERCENT = r"[0-9]{1,30}(?:\.[0-9]{1,30})?"
 _OTHER_RANGE = re.compile(r"[0-9.]+ ?(-|–|:|to) ?[0-9.]+")
 
 
+def _bare(key: str, text: str) -> str:
+    """Without the key's own unit after its numbers, and with percentages as fractions."""
+    if own := unit_pattern(key):
+        return re.sub(
+            rf"(?<=[0-9])\s*(?:{own})(?=$|\s|\.\.)", "", text.strip(), flags=re.IGNORECASE
+        )
+    if not re.search(r"[0-9]\s*%", text):
+        return text
+    return re.sub(
+        rf"(?<![0-9])({_PERCENT})\s*%?", lambda found: f"{Decimal(found[1]).scaleb(-2):f}", text
+    )
+
+
 def number(key: str, value: Any) -> float:
-    """One finite number."""
+    """One finite number. As text it may have the key's unit."""
+    typed = value
     if isinstance(value, str):
+        value = _bare(key, value)
         is_number = re.fullmatch(_NUMBER, value.strip()) is not None
     else:
         is_number = isinstance(value, int | float | np.integer | np.floating)
     if not is_number or isinstance(value, bool):
-        raise InputError(f"{key}: {shown(value)} is not a number")
+        has_unit = isinstance(typed, str) and re.fullmatch(rf"\s*{_NUMBER}\s*[^\d\s.,eE].*", typed)
+        hint = "; give it in the key's own unit" * bool(has_unit and unit_pattern(key))
+        raise InputError(f"{key}: {shown(typed)} is not a number{hint}")
     if isinstance(value, int) and abs(value) > 1e300:
         raise InputError(f"{key}: the number is too large")
     if not math.isfinite(float(value)):
@@ -57,7 +76,7 @@ def items(key: str, value: Any) -> list[Any]:
 
 
 def _expand(key: str, text: str) -> np.ndarray:
-    match = _RANGE.fullmatch(text.strip())
+    match = _RANGE.fullmatch(_bare(key, text).strip())
     if not match:
         raise InputError(f'{key}: {shown(text)} is not a range; write "17..40" or "0..30 step 5"')
     # Decimal steps land on the end of "0.1..0.3 step 0.1", which binary ones miss.
@@ -85,10 +104,34 @@ def _expand(key: str, text: str) -> np.ndarray:
     return np.array([float(low + i * step) for i in range(count)])
 
 
-def axis(key: str, value: Any) -> np.ndarray:
-    """The distinct values, ascending, of a number, a range, or a list of either."""
-    if isinstance(value, str) and re.fullmatch(r"\s*[+-]?0,[0-9]*[1-9][0-9]*\s*", value):
+def _warn_of_comma(key: str, text: str, is_whole: bool, most: float) -> None:
+    """A comma with digits close on both sides may have been meant as part of one number."""
+    bare, readings = _bare(key, text.removesuffix("%")).strip(), []
+    if re.fullmatch(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?", bare):
+        readings.append(bare.replace(",", ""))
+    if re.fullmatch(r"[+-]?[0-9]+,[0-9]+", bare) and not is_whole:
+        readings.append(bare.replace(",", "."))
+    if re.fullmatch(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+,[0-9]+", bare):
+        readings.append(bare.replace(".", "").replace(",", "."))
+    if readings := [own + "%" * text.endswith("%") for own in readings if float(own) <= most]:
+        members = bare.split(",")
+        warn(
+            f"{key}: '{text}' is read as the list of {' and '.join(members)}. For one number write "
+            f"{' or '.join(readings)}; for that list without this warning, [{bare}]"
+        )
+
+
+def axis(key: str, value: Any, is_whole: bool = False, most: float = math.inf) -> np.ndarray:
+    """The distinct values, ascending, of a number, a range, or a list of either.
+
+    What the key can be, whole and up to `most`, tells whether a comma is ambiguous.
+    """
+    if isinstance(value, str) and re.fullmatch(
+        r"\s*[+-]?0,[0-9]*[1-9][0-9]*\s*", _bare(key, value.rstrip("% "))
+    ):
         raise InputError(f"{key}: '{value}' may be a decimal comma; write a point, or [a, b]")
+    if isinstance(value, str):
+        _warn_of_comma(key, value, is_whole, most)
     values: list[float] = []
     for item in items(key, value):
         if isinstance(item, str) and ".." in item:

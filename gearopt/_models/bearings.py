@@ -287,6 +287,8 @@ d.caution(
     60,
     "bearing",
     lambda at: at["orbiting.rating.speed_room"] if at.holds("turning_bearing") else [],
+    "rpm × mean diameter is over 600,000 mm for balls or 300,000 for rollers; "
+    "a bush has over 0.3 MPa·m/s",
 )
 d.figures(
     210,

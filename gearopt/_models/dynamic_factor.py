@@ -134,7 +134,12 @@ def _margins(at: At) -> list[d.Value]:
     ]
 
 
-d.caution(30, "dynamic_factor", _margins)
+d.caution(
+    30,
+    "dynamic_factor",
+    _margins,
+    "the default K_v is used above 25 m/s, or a computed one from the main resonance up",
+)
 d.figures(
     187,
     d.hidden("dynamic_factor_<mesh>", "excited.factor", "dynamic"),

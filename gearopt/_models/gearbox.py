@@ -30,7 +30,12 @@ def _disc(diameter: float) -> float:
     return math.pi / 4 * diameter * diameter * 1e-9
 
 
-@d.model(GEAR, mass="body.mass")
+def _hole(at: At) -> d.Value:
+    """A planet without a bearing runs on its pin."""
+    return at["bore" if at.is_central or has_bearing(at) else "pin"]
+
+
+@d.model(GEAR, mass="body.mass", bore=_hole)
 def bored_mass(
     mass: float, bore: float, width: float, density_kg_m3: float, copies: float
 ) -> float:
@@ -71,24 +76,32 @@ def pin(bore: float, root: float) -> float:
 class Shell(NamedTuple):
     length: float
     mass: float
+    thickness: float  # of its cheeks or walls
 
 
 def _density(at: At) -> d.Value:
     return at["orbiting"][0]["density_kg_m3"]
 
 
-@d.model(TRAIN, orbit=d.product(d.most("orbiting.orbit"), "first_plane.module_mm"),
+@d.model(TRAIN, orbit=d.most("orbiting.orbit_mm"), nearest=d.least("orbiting.orbit_mm"),
          density=_density,
          pins=d.product("planets", lambda at: len(at["shafts"])),
          post="carrier_post_mm")  # fmt: skip
 def cage(
-    stack: float, pin: float, orbit: float, pins: float, planets: float, post: float, density: float
+    stack: float,
+    pin: float,
+    orbit: float,
+    nearest: float,
+    pins: float,
+    planets: float,
+    post: float,
+    density: float,
 ) -> Shell:
     """The carrier: two rings of the planets' material, two pins wide and half a pin thick."""
     cheek = max(pin / 2, _THINNEST)
-    volume = 2 * cheek * (_disc(2 * (orbit + pin)) - _disc(2 * max(orbit - pin, 0.0)))
+    volume = 2 * cheek * (_disc(2 * (orbit + pin)) - _disc(2 * max(nearest - pin, 0.0)))
     mass = density * (volume + planets * _disc(post) * stack) + _STEEL * pins * _disc(pin) * stack
-    return Shell(stack + 2 * cheek, mass)
+    return Shell(stack + 2 * cheek, mass, cheek)
 
 
 @d.model(
@@ -98,7 +111,7 @@ def housing(inside: float, outer_diameter: float, rings: float, density: float) 
     """Two covers, and a tube wherever no ring is the wall."""
     wall = max(0.02 * outer_diameter, _THINNEST)
     tube = (_disc(outer_diameter) - _disc(outer_diameter - 2 * wall)) * max(inside - rings, 0.0)
-    return Shell(inside + 2 * wall, density * (tube + 2 * wall * _disc(outer_diameter)))
+    return Shell(inside + 2 * wall, density * (tube + 2 * wall * _disc(outer_diameter)), wall)
 
 
 def hub(
@@ -137,8 +150,24 @@ def _rubbing(at: At) -> list[d.Value]:
     ]
 
 
+_FOR_DRAWINGS: dict[str, d.Need] = {
+    "pin": "pin",
+    "cheek": "cage.thickness",
+    "wall": "housing.thickness",
+    "cage_mass": "cage.mass",
+    "bore_<gear>": _hole,
+    "bored_mass_<gear>": "bored_mass",
+    "room_<gear>": "room",
+    "hub_<orbiting>": d.total(_hole, "tooth_height"),
+    "orbit_<orbiting>": "orbit_mm",
+}
 _figure = partial(Figure, group="gearbox", stages=d.SUM)
-d.caution(70, "plane_gap", _rubbing)
+d.caution(
+    70,
+    "plane_gap",
+    _rubbing,
+    "a stepped planet overlaps a gear of the other plane, and `plane_gap_mm` is 0",
+)
 d.figures(
     220,
     _figure(
@@ -147,4 +176,9 @@ d.figures(
         "gears with their bores, bearings, pins, carrier and housing",
     ),
     _figure("length_mm", "housing.length", "over the covers"),
+    *(Figure(f"_{name}", need, "", "gearbox") for name, need in _FOR_DRAWINGS.items()),
+    *(
+        Figure(f"_bearing_{name}", f"bearing.{name}", "", "rolling")
+        for name in ("width", "dynamic", "static")
+    ),
 )

@@ -212,7 +212,9 @@ def _beyond_plastics(at: At) -> list[d.Value]:
     return [at.apply(folds.difference, _PLASTIC_CYCLES, gear["cycles"]) for gear in gears]
 
 
-d.caution(40, "life", _beyond_plastics)
+d.caution(
+    40, "life", _beyond_plastics, "a plastic gear has over 1e7 cycles, where its limits are unknown"
+)
 d.figures(
     185,
     Figure("tooth_life_h", d.weakest("flanks.flank_life", "gears.root_life"),

@@ -212,4 +212,5 @@ d.figures(
     110,
     Figure("power_loss_w", "power_loss", "every loss", "power", is_rated=True,
            stages=np.add),
+    d.hidden("normal_force_<mesh>", "normal_force", "torque"),
 )  # fmt: skip

@@ -36,11 +36,12 @@ def body(
     return Body(mass, mass * (teeth + other) / 2)
 
 
-def _orbit_mm(at: At) -> d.Value:
+@d.wiring(GEAR)
+def orbit_mm(at: At) -> d.Value:
     return 0 if at.is_central else at.get(d.product("orbit", "first_plane.module_mm"))
 
 
-@d.model(GEAR, orbit=_orbit_mm, held="held.lever", per_lever="ratio.per_lever")
+@d.model(GEAR, orbit="orbit_mm", held="held.lever", per_lever="ratio.per_lever")
 def inertia(body: Body, lever: float, orbit: float, held: float, per_lever: float) -> float:
     """At the input."""
     return (

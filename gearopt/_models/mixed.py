@@ -77,4 +77,4 @@ def _dry_steel(at: At) -> list[float]:
     return [-1.0 for mesh in at["meshes"] if is_dry and not _plastics(mesh)]
 
 
-d.caution(12, "lubrication", _dry_steel)
+d.caution(12, "lubrication", _dry_steel, "steel runs dry on steel")

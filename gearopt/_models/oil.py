@@ -83,6 +83,7 @@ d.caution(
     10,
     "oil",
     lambda at: [m.get(d.applied(oil_room)) for m in at["meshes"]] if at.holds("oil") else [],
+    "a mesh has under 150 N/mm or over 50 m/s, or its friction is at the formula's ceiling",
 )
 d.figures(
     100,

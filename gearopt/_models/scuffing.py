@@ -114,7 +114,9 @@ def _is_plastic(at: At) -> list[float]:
     return [-1.0 for gear in at["gears"] if at.holds("scuffing") and treated(gear).is_plastic]
 
 
-d.caution(50, "scuffing", _is_plastic)
+d.caution(
+    50, "scuffing", _is_plastic, "a gear is of plastic, for which the scuffing model does not hold"
+)
 d.figures(
     187,
     Figure("safety_scuffing", d.weakest("meshes.safety_scuffing"),

@@ -383,6 +383,6 @@ def _below_usual(at: At) -> list[d.Value]:
     )
 
 
-d.caution(45, "load_sharing", _below_usual)
+d.caution(45, "load_sharing", _below_usual, "the errors give a K_γ below the usual one")
 d.rule(140, "installation", lambda at: [at["installed"]] * _is_misplaced(at), is_firm=True,
        steering=lambda at: [at["installation_room"]] if _is_misplaced(at) else [])  # fmt: skip

@@ -218,7 +218,12 @@ def _ranges(at: At) -> list[d.Value]:
     return [at.apply(folds.difference, at.get(a), at.get(b)) for a, b in pairs]  # type: ignore[arg-type]
 
 
-d.caution(20, "strength", _ranges)
+d.caution(
+    20,
+    "strength",
+    _ranges,
+    "a contact ratio is outside 1 to 2.5, or a ring's rim is under 1.75 modules",
+)
 _loaded = partial(Figure, group="torque", is_rated=True)
 _safety = partial(_loaded, stages=np.minimum)
 d.rule(160, "load", lambda at: [at["carries"]] if at.holds("rated") else [], is_firm=True)

@@ -72,11 +72,16 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} ({unit})" if unit else text
 
 
-def save(drawn: Figure, path: str | os.PathLike[str], creator: str = "gearopt") -> bytes:
-    """Write a PNG or an SVG, as the suffix says, and return its content."""
-    kind, buffer = Path(path).suffix[1:].lower(), io.BytesIO()
+def rendered(drawn: Figure, kind: str, creator: str = "gearopt") -> bytes:
+    buffer = io.BytesIO()
     about = {"Creator": creator, "Date": None} if kind == "svg" else {"Software": creator}
     drawn.savefig(buffer, format=kind, metadata=about, bbox_inches="tight", pad_inches=0.06)
-    with replacing(path) as draft:
-        draft.write_bytes(buffer.getvalue())
     return buffer.getvalue()
+
+
+def save(drawn: Figure, path: str | os.PathLike[str], creator: str = "gearopt") -> bytes:
+    """Write a PNG or an SVG, as the suffix says, and return its content."""
+    content = rendered(drawn, Path(path).suffix[1:].lower(), creator)
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+    return content

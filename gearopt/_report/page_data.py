@@ -12,9 +12,10 @@ from gearopt._io.units import unit
 from gearopt._report import excerpts
 from gearopt._report.details import Details
 from gearopt._report.figures import COLOURS
-from gearopt._report.plot_choice import chart_axes, varied
+from gearopt._report.plot_choice import chart_axes
 from gearopt._study import load_map
 from gearopt._study.series import split_name
+from gearopt._study.study_file import varied_keys
 
 MAX_FRONT, MAX_SAMPLE = 1500, 500
 _MAP = {"torques": [1.5, 1, 0.5, 0.25, 0.1, 0.05], "speeds": [0.05, 0.25, 0.5, 1, 1.5]}
@@ -68,7 +69,9 @@ def _column(name: str, kind: type, cells: list[Any]) -> dict[str, Any]:
 def _listed(run: Run, rows: pd.DataFrame, labels: Mapping[str, Any]) -> list[str]:
     """The table's first columns: what the study varies and what it asks for."""
     search, is_train = run.study["search"], "design" not in run.study
-    axes = [key for key in varied(run.study) if is_train or not split_name(key)[1].startswith("z_")]
+    axes = [
+        key for key in varied_keys(run.study) if is_train or not split_name(key)[1].startswith("z_")
+    ]
     axes = [name for key in axes for name in rows if key in (name, split_name(name)[1])]
     names = ["table"] * (len(labels) > 1) + ["row", "layout", "teeth", *axes * is_train]
     names += search["per"]

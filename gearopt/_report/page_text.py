@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Any
 
-from gearopt._io.results import Run, caution_text
+from gearopt._io.results import Run
+from gearopt._io.summary import aims, caution_text
 from gearopt._report.plots import Plot
 from gearopt._runs.plot_files import PLOTS
 
@@ -27,9 +28,8 @@ def summary(run: Run) -> str:
         "rows kept": info.get("design_rows"),
     }
     facts = [f"<b>{count:,}</b> {what}" for what, count in counts.items() if count is not None]
-    aims = [f"{k} {', '.join(search[k])}" for k in ("maximize", "minimize", "per") if search[k]]
-    facts += [escape(caution_text(run))] * bool(caution_text(run))
-    facts += [escape("; ".join(aims)), escape(f"gearopt {info.get('version', '')}")]
+    facts += [escape(caution_text(info))] * bool(caution_text(info))
+    facts += [escape(aims(search)), escape(f"gearopt {info.get('version', '')}")]
     return "".join(f"<span>{fact}</span>" for fact in facts)
 
 

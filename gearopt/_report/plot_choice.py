@@ -4,28 +4,10 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from gearopt._io import values
 from gearopt._io.results import Run
-from gearopt._study.train_file import read_swept
+from gearopt._study.study_file import varied_keys
 
 _MOST_CURVES = 40
-
-
-def varied(study: Mapping[str, Any]) -> dict[str, int]:
-    """How many values each key takes that takes several."""
-    if "design" not in study:
-        counts = {name: len(axis) for name, axis in read_swept("", study, {}).axes.items()}
-    else:
-        given = study["design"] | {k: v for k, v in study["rules"].items() if k != "ignore"}
-        for k, stage in enumerate(study.get("stage", ()), 1):
-            given |= {f"stage{k}_{key}": value for key, value in stage.items()}
-        counts = {key: len(value) for key, value in given.items() if isinstance(value, list)}
-        counts |= {
-            key: len(values.axis(key, value))
-            for key, value in given.items()
-            if isinstance(value, str) and ".." in value
-        }
-    return {key: count for key, count in counts.items() if count > 1}
 
 
 def front_axes(study: Mapping[str, Any], columns: Mapping[str, type]) -> tuple[str, str]:
@@ -40,7 +22,7 @@ def front_axes(study: Mapping[str, Any], columns: Mapping[str, type]) -> tuple[s
 
 def _of_sweep(run: Run, columns: Mapping[str, type]) -> list[dict[str, Any]]:
     """Curves over the longest axis, if the others make few enough; a map over two long axes."""
-    axes = varied(run.study)
+    axes = varied_keys(run.study)
     complete = run.info.get("design_rows") or run.info["front_rows"] == run.candidates
     if not complete or not axes.keys() <= columns.keys():
         return []
@@ -70,7 +52,7 @@ def chart_axes(run: Run, columns: Mapping[str, type], varying: Collection[str]) 
     """What the page's chart opens with: the front, unless its x is the same in every row."""
     x, y = front_axes(run.study, columns)
     colour = next((name for name in run.study["search"]["per"] if name != x), "layout")
-    counts = {n: c for n, c in varied(run.study).items() if columns.get(n) in (int, float)}
+    counts = {n: c for n, c in varied_keys(run.study).items() if columns.get(n) in (int, float)}
     swept = sorted(filter(varying.__contains__, counts), key=lambda name: -counts[name])
     if swept and x not in varying:
         x, y = swept[0], "load_factor" if "branch_force_1_n" in columns else y
@@ -85,6 +67,6 @@ def usual_plots(run: Run, columns: Mapping[str, type]) -> list[dict[str, Any]]:
     if 1 < run.info["front_rows"] < run.candidates or run.info["front_rows"] > 1 and not plots:
         x, y = front_axes(run.study, columns)
         series = [name for name in run.study["search"]["per"] if name != x]
-        series = series or ["layout"] * bool({"layout", "stages"} & varied(run.study).keys())
+        series = series or ["layout"] * bool({"layout", "stages"} & varied_keys(run.study).keys())
         plots.insert(0, {"name": "front", "x": x, "y": [y], "series": series, "front": True})
     return plots

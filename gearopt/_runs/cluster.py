@@ -15,7 +15,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from gearopt._errors import InputError
+from gearopt._errors import InputError, missing_extra
 from gearopt._runs.campaign import Campaign
 from gearopt._runs.worker import Chunk, Result, Worker
 from gearopt._search.space import Space
@@ -70,9 +70,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "a scheduler needs Dask: install gearopt with the extra [cluster]"
-        ) from None
+        raise missing_extra("a scheduler", "Dask", "cluster") from None
     if isinstance(scheduler, Client):
         _check_cluster(scheduler)
         yield scheduler

@@ -17,6 +17,7 @@ class Ledger:
         self._waiting = deque(Chunk(*chunk) for chunk in saved["open"])
         self._taken: set[Chunk] = set()
         self.tally: Counter[str] = Counter(saved.get("tally", {}))
+        self.of_parts = {int(k): Counter[str](own) for k, own in saved.get("of_parts", {}).items()}
         self.rows: int = saved.get("rows", 0)
         # The positions done and their seconds, for each part and for each chunk's stop in it.
         self._paces: dict[tuple[int, ...], tuple[int, float]] = {}
@@ -27,7 +28,12 @@ class Ledger:
         return sorted([*self._waiting, *self._taken])
 
     def saved(self) -> dict[str, Any]:
-        return {"open": self.open, "tally": dict(self.tally), "rows": self.rows}
+        return {
+            "open": self.open,
+            "tally": dict(self.tally),
+            "rows": self.rows,
+            "of_parts": self.of_parts,
+        }
 
     def share_done(self) -> float:
         left = sum((stop - start) / self._lengths[part] for part, start, stop in self.open)
@@ -77,6 +83,7 @@ class Ledger:
         self.tally += result.tally
         self.rows += result.rows
         part, start, stop = result.chunk
+        self.of_parts.setdefault(part, Counter()).update(result.tally)
         self._setups[part] = max(self._setups.get(part, 0.0), result.setup_seconds)
         for key in (part,), (part, stop):
             done, seconds = self._paces.get(key, (0, 0.0))

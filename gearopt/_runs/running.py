@@ -1,19 +1,20 @@
 """`gearopt.run`: from a study to its result folder."""
 
 import contextlib
-import os
 import tempfile
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 from gearopt._errors import InputError, prefixed
 from gearopt._io import arrow, values
+from gearopt._io.kinds import File
 from gearopt._io.results import FRONT, MISSES, Run, read
 from gearopt._io.text import load
+from gearopt._runs.advice import no_winner, short_list
 from gearopt._runs.campaign import Campaign
-from gearopt._runs.estimate import check_disk, estimate
+from gearopt._runs.estimate import Estimate, check_disk, estimate
 from gearopt._runs.folder import Folder, locked
 from gearopt._runs.ledger import Ledger
 from gearopt._runs.progress import Progress
@@ -55,6 +56,7 @@ def _conclude(campaign: Campaign, folder: Folder) -> None:
     warn_of_results(rows)
     tables = {FRONT: arrow.to_table(rows, space.units)}
     is_complete, notes = campaign.ledger.is_done, list(space.notes)
+    picks = short_list(space, rows)
     if not is_complete:
         campaign.checkpoint()
         notes.append(
@@ -64,7 +66,8 @@ def _conclude(campaign: Campaign, folder: Folder) -> None:
     elif not rows.count:
         from gearopt._search.misses import nearest_misses
 
-        tables[MISSES] = arrow.to_table(nearest_misses(space), space.units)
+        misses = nearest_misses(space)
+        tables[MISSES], picks = arrow.to_table(misses, space.units), short_list(space, misses, True)
     kept = None if space.goals.keep == "front" or not is_complete else campaign.ledger.rows
     ranked = sorted(tally.items(), key=lambda item: (-item[1], item[0]))
     info = {
@@ -79,6 +82,8 @@ def _conclude(campaign: Campaign, folder: Folder) -> None:
         "cautioned": cautioned(rows)[0],
         "cautions": cautioned(rows)[1],
         "design_rows": kept,
+        "short_list": picks,
+        "no_winner": no_winner(space, rows, campaign.ledger.of_parts) if is_complete else {},
         "complete": is_complete,
         "notes": notes,
         "seconds": round(campaign.seconds, 3),
@@ -172,18 +177,33 @@ def run_space(
         return found if path else found._detached()
 
 
+Study = File | Mapping[str, object]
+
+
+@overload
 def run(
-    study: str | os.PathLike[str] | Mapping[str, Any],
-    out: str | os.PathLike[str] | None = None,
+    study: Study, out: File | None = None, *, dry_run: Literal[True], **options: object
+) -> Estimate: ...
+@overload
+def run(
+    study: Study, out: File | None = None, *, dry_run: Literal[False] = False, **options: object
+) -> Run: ...
+@overload
+def run(
+    study: Study, out: File | None = None, *, dry_run: bool, **options: object
+) -> Run | Estimate: ...
+def run(  # type: ignore[misc]
+    study: Study,
+    out: File | None = None,
     *,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: object = None,
     overwrite: bool = False,
     dry_run: bool = False,
     progress: bool = False,
     time_limit: float | None = None,
-    **settings: Any,
-) -> Any:
+    **settings: object,
+) -> Run | Estimate:
     """Search a study's design space, or sweep a train file, and return the finished `Run`.
 
     `study` is a TOML file, or a dict of its tables. Keywords replace its keys, as `--set` does.

@@ -33,6 +33,11 @@ def _with_defaults(study: Study, known: Any = _DEFAULT) -> Goals:
     maximize = goals.maximize
     if "maximize" not in study.search_keys:
         maximize = tuple(n for n in _DEFAULT if n in known and n not in goals.minimize + goals.per)
+        if maximize and goals.minimize:
+            warn(
+                f"the study names only minimize, so it also maximizes {' and '.join(maximize)}; "
+                "write maximize = [] to stop that"
+            )
     if not maximize + goals.minimize:
         raise InputError("[search]: name a column in maximize or minimize")
     return dataclasses.replace(goals, maximize=maximize, bounds=bounds)

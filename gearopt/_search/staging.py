@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gearopt._errors import InputError, prefixed, warn
+from gearopt._errors import InputError, prefixed
 from gearopt._models._frame.keys import Given
 from gearopt._search.part import Part
 from gearopt._search.series_part import OneStagePart, SeriesPart
@@ -91,8 +91,5 @@ def staged_parts(study: Study, goals: Goals) -> list[Part]:
     layouts = [table.grid.design.layout.name for tables in known.values() for table in tables]
     layout_keys.check_taken(shared, layouts)
     if not (stands_alone and 1 in study.stage_counts):
-        used = study.stages[: max(study.stage_counts)]
-        for key in shared:
-            if key != "layout" and all(key in stage for stage in used):
-                warn(f"{key} of [design] has no effect, since every stage gives its own")
+        layout_keys.warn_overruled(shared, study.stages[: max(study.stage_counts)])
     return parts

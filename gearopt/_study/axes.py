@@ -94,9 +94,10 @@ def axis(key: str, value: Any) -> Axis:
         raise InputError(
             f"{key}: {values.shown(value)} is no key; {suggest(value, declarations())}"
         )
-    if known := words(key):
-        value = [known.get(str(member).lower(), member) for member in members]
-    return values.distinct(checked(key, values.axis(key, value), lambda _: key))
+    if any(str(member).lower() in words(key) for member in members):
+        value = [words(key).get(str(member).lower(), member) for member in members]
+    found = values.axis(key, value, parameter.type is not float, parameter.valid[1])
+    return values.distinct(checked(key, found, lambda _: key))
 
 
 def with_modules(given: dict[str, Any]) -> dict[str, Any]:

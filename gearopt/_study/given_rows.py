@@ -77,6 +77,11 @@ def _read(source: Any, given: Mapping[str, Any], jobs: int) -> tuple[Table, Colu
     for header in table.extra:
         if header.strip().lower() == "ignore":
             warn(f"{table.name}: the column '{header}' is only passed through; use --set ignore=")
+    if table.extra:
+        unused = ", ".join(map(values.shown, list(table.extra)[:20])) + ", ..." * (
+            len(table.extra) > 20
+        )
+        warn(f"{table.name}: these columns are passed through unused: {unused}")
     if dropped and not is_result:
         warn(f"{table.name}: {', '.join(sorted(dropped))} will be computed anew; to keep the "
              "values, rename the column")  # fmt: skip

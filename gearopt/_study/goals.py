@@ -83,10 +83,10 @@ def _interval(key: str, ends: Mapping[str, Any]) -> Bound:
     return low, high
 
 
-def _bound(name: str, value: Any) -> Bound:
+def read_bound(name: str, value: Any) -> Bound:
     key = f"require.{name}"
     if re.search(r"[<>]|\.(min|max)$", name) or (isinstance(value, str) and "=" in value):
-        raise InputError(f"{key}: as a setting, write a bound as 48..52, 48.. or ..52")
+        raise InputError(f"{key}: as a setting, write a bound as 48..52, or as NAME<=52")
     if (
         name.endswith(("_bearing", "cautions"))
         and "safety" not in name
@@ -97,6 +97,8 @@ def _bound(name: str, value: Any) -> Bound:
         return _interval(key, value)
     if isinstance(value, str) and ".." in value:
         ends = dict(zip(("min", "max"), value.split("..", 1), strict=True))
+        if value.rstrip().endswith("%") and "%" not in ends["min"] and ends["min"].strip():
+            ends["min"] += "%"
         return _interval(key, {end: text for end, text in ends.items() if text.strip()})
     members = values.items(key, value)
     if len(members) == 1 and str(members[0]).lower() in TRUTH:
@@ -124,7 +126,7 @@ def read_goals(search: Mapping[str, Any], require: Mapping[str, Any], ignore: An
     keep = search.get("keep", "front")
     if keep not in KEEP:
         raise InputError(f"keep: {values.shown(keep)} is unknown; {suggest(keep, KEEP)}")
-    bounds = {name: _bound(name, value) for name, value in require.items()}
+    bounds = {name: read_bound(name, value) for name, value in require.items()}
     return Goals(maximize, minimize, per, keep, bounds, _ignored(ignore))
 
 

@@ -83,12 +83,23 @@ def inherited(layout: Layout, shared: Given, owns: Sequence[Given], k: int) -> G
     return given
 
 
-def warn_unused(keys: Iterable[str], setups: Iterable[Setup]) -> None:
+def warn_overruled(shared: Iterable[str], stages: Sequence[Mapping[str, Any]]) -> None:
+    for key in shared:
+        if all(key in stage for stage in stages):
+            warn(
+                f"{key} has no effect, since every stage gives its own; set stage1_{key} and so on"
+            )
+
+
+def warn_unused(keys: Iterable[str], setups: Sequence[Setup]) -> None:
     names = list(keys)
     used = {word for own in setups for word in (*own.features, *map(own.word, _CHOICES))}
     used |= {"best"} if "pareto" in used else set()
     for name in names:
         key = declaration(name)
+        spread = {own for setup in setups for own in _stands_for(setup.layout, name)}
+        if spread and name not in spread and spread <= set(names):
+            warn(f"{name} has no effect beside {' and '.join(sorted(spread))}")
         is_lone = key.beside and not any(other.startswith(key.beside[0]) for other in names)
         if key.beside and is_lone and key.acts_in not in used:
             warn(f"{name} has no effect without {key.beside[1]}")

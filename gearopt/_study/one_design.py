@@ -79,7 +79,7 @@ def _settings(source: Any, row: int | None, stage: int | None) -> dict[str, Any]
         listed = [*tables["design"].items()]
         listed += [(f"stage{k}_{n}", v) for k, own in stages for n, v in _with_layout(own, tables)]
         text = {
-            k: ",".join(map(str, v))
+            k: ", ".join(map(str, v))
             if isinstance(v, list) and not getattr(declarations().get(k), "read", None)
             else v
             for k, v in listed
@@ -106,10 +106,13 @@ def restated(design: Mapping[str, Any], replaced: Collection[str]) -> dict[str, 
     return _with_settings(_of_row(design, None), dict.fromkeys(replaced), True)
 
 
-def hidden_figures(design: Mapping[str, Any], stage: int | None, **settings: Any) -> dict[str, Any]:
-    """A design or one of its stages, with the hidden columns."""
+def hidden_figures(
+    design: Mapping[str, Any], stage: int | None, fit: bool = False, **settings: Any
+) -> dict[str, Any]:
+    """A design or one of its stages, with the hidden columns; with `fit`, the carrier's too."""
     with quietly():
         given = _with_settings(_of_row(design, stage), settings, True)
+        given = {"plane_gap_mm": 0} | given if fit else given
         return evaluate_rows(None, given | settings, hidden=True)[0].row(0)
 
 

@@ -247,6 +247,7 @@ def _staged(columns: Columns, count: int, goals: Goals, where: Where, jobs: int)
     layouts: list[Any] = [own.get("layout", shared.get("layout")) for own in owns]
     if None in layouts:
         raise InputError(f"{where(0)}give a layout, such as layout=simple")
+    layout_keys.warn_overruled(shared, owns)
     designs = []
     for k, (own, name) in enumerate(zip(owns, layouts, strict=True), 1):
         with prefixed(where(0)):

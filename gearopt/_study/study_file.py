@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from gearopt._errors import InputError, prefixed, suggest
+from gearopt._errors import InputError, prefixed, suggest, warn
 from gearopt._io import values
 from gearopt._io.results import check_format
 from gearopt._models._frame.tables import beside
 from gearopt._study import axes as settings
 from gearopt._study import tables_of_keys as keys
 from gearopt._study.axes import PITCHES, Axis
-from gearopt._study.goals import SEARCH_KEYS, Goals, read_goals, written_bound
+from gearopt._study.goals import SEARCH_KEYS, Goals, read_bound, read_goals, written_bound
 from gearopt._study.operating_point import PASSED, SPEEDS, TORQUES
 from gearopt._study.series import MAX_STAGES, split_name
 from gearopt._version import FORMAT_VERSION
@@ -107,7 +107,7 @@ def _stages(tables: Mapping[str, Any], design: dict[str, Any]) -> list[dict[str,
 def _stage_counts(given: Any, most: int) -> list[int]:
     if given is None:
         return [most]
-    counts = values.axis("stages", given).tolist()
+    counts = values.axis("stages", given, True, MAX_STAGES).tolist()
     if not set(counts) <= set(range(1, max(most, 1) + 1)):
         raise InputError(f"stages: {values.shown(given)} is not possible with {most} [[stage]]")
     return [int(count) for count in counts]
@@ -123,18 +123,24 @@ def _add_design(study: Study, tables: Mapping[str, Any], given: dict[str, Any]) 
     for key in rules:
         if key not in keys.RULE_KEYS:
             raise InputError(f"[rules]: unknown key '{key}'; {suggest(key, keys.RULE_KEYS)}")
-    counts = design.pop("stages", None)
+    counts, named = design.pop("stages", None), {key: split_name(key)[0] for key in design}
     study.stages = _stages(tables, design)
     study.stage_counts = _stage_counts(counts, len(study.stages))
+    for key in (key for key, k in named.items() if k > max(study.stage_counts)):
+        warn(f"{key} has no effect, since stages is at most {max(study.stage_counts)}")
     study.design = _axes(design | rules, "")
 
 
 def _overridden(table: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A setting also replaces the other way to give the same thing."""
+    """A setting also replaces the other way to give the same thing, or one end of a bound."""
     for pair in (TORQUES, SPEEDS, *PITCHES.items()):
         if settings.keys() & pair:
             table = {key: value for key, value in table.items() if key not in pair}
-    return table | dict(settings)
+    ends = {key: own for key, own in settings.items() if isinstance(own, keys.End) and key in table}
+    kept = {key: written_bound(read_bound(key, table[key])) for key in ends}
+    return (
+        table | dict(settings) | {k: kept[k] | ends[k] for k in ends if isinstance(kept[k], dict)}
+    )
 
 
 def with_files_beside(
@@ -174,3 +180,22 @@ def read_study(tables: Mapping[str, Any], path: str | None, overrides: Mapping[s
         study.train = {key: value for key, value in tables.items() if key not in _OF_A_RUN}
         study.train["set"] = _table(tables, "set") | extra["design"]
     return study
+
+
+def varied_keys(study: Mapping[str, Any]) -> dict[str, int]:
+    """Of a resolved study: how many values each key takes that takes several."""
+    if "design" not in study:
+        from gearopt._study.train_file import read_swept
+
+        counts = {name: len(axis) for name, axis in read_swept("", study, {}).axes.items()}
+    else:
+        given = study["design"] | {k: v for k, v in study["rules"].items() if k != "ignore"}
+        for k, stage in enumerate(study.get("stage", ()), 1):
+            given |= {f"stage{k}_{key}": value for key, value in stage.items()}
+        counts = {key: len(value) for key, value in given.items() if isinstance(value, list)}
+        counts |= {
+            key: len(values.axis(key, value))
+            for key, value in given.items()
+            if isinstance(value, str) and ".." in value
+        }
+    return {key: count for key, count in counts.items() if count > 1}

@@ -18,6 +18,10 @@ RULE_KEYS = ("ignore", *(key for key, p in declarations().items() if p.group == 
 TABLES = ("design", "require", "search", "rules")
 
 
+class End(dict[str, Any]):
+    """Of a bound, from a setting such as `mass_kg<=2`. The study's other end stays."""
+
+
 def by_table(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """A key may name its table, as `require.abs_ratio` must; a whole table may be a dict."""
     tables: dict[str, dict[str, Any]] = {name: {} for name in TABLES}
@@ -25,7 +29,11 @@ def by_table(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
         table, _, name = key.partition(".")
         if value is None:
             continue
-        if table in TABLES and name:
+        if bound := re.fullmatch(r"(?:require\.)?(\w+)\s*([<>])=?", key):
+            other = tables["require"].get(bound[1])
+            ends = End(other if isinstance(other, End) else {})
+            tables["require"][bound[1]] = End(ends | {"max" if bound[2] == "<" else "min": value})
+        elif table in TABLES and name:
             tables[table][name] = value
         elif table in TABLES:
             if not isinstance(value, Mapping):
@@ -40,7 +48,11 @@ def by_table(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 def check_known(key: str) -> None:
     if split_name(key)[1] not in declarations():
         known = [*declarations(), *SEARCH_KEYS, "ignore"]
-        hint = f"it is a result; to bound it write require.{key}" if is_result(key) else ""
+        hint = (
+            f"it is a result; to bound it write {key}<=VALUE, or require.{key}"
+            if is_result(key)
+            else ""
+        )
         if re.sub(r"pin\d+", "pin1", key) in known:
             hint = f"pins count from 1 to {MAX_PLANETS}"
         raise InputError(f"unknown key '{key}'; {hint or suggest(split_name(key)[1], known)}")

@@ -125,7 +125,7 @@ def _mesh(number: int, table: Any, settings: Mapping[str, Any], entries: Entries
         column = f"z_{name}_{links[side]}"
         key = column if column in settings else f"{place}, teeth"
         teeth = settings.get(column, teeth)
-        if not kinds.has_name(teeth) and (teeth := axis(key, teeth))[-1] < 0:
+        if not kinds.has_name(teeth) and (teeth := axis(key, teeth, True, 0))[-1] < 0:
             if ring is not None or (internal is not None and not internal):
                 raise InputError(f"{key}: only the ring of an internal mesh can be negative")
             ring, teeth = side, -teeth
@@ -175,7 +175,7 @@ def _fill(train: Train, entries: Entries) -> None:
         ):
             train.varying[column] = value
         elif not kinds.has_name(value):
-            train.axes[column] = axis(key, value)
+            train.axes[column] = axis(key, value, kind in (kinds.TEETH, kinds.COUNT))
             kind.check(key, train.axes[column])
         elif kind is kinds.EFFICIENCY and value not in entries:
             train.unknowns[column] = value
@@ -198,6 +198,13 @@ def _fill(train: Train, entries: Entries) -> None:
             raise InputError(f"mesh {number} has both module_mm and diametral_pitch; give one")
 
 
+def _warn_of_twins(name: str, links: Collection[str]) -> None:
+    seen: dict[str, str] = {}
+    for link in links:
+        if (first := seen.setdefault(re.sub(r"[\s_-]", "", link).casefold(), link)) != link:
+            warn(f"{name}: '{first}' and '{link}' are two links; if they are one, spell them alike")
+
+
 def _train(name: str, tables: Mapping[str, Any], settings: Mapping[str, Any]) -> Train:
     check_format(tables.get("format_version", FORMAT_VERSION), "the file")
     if "mesh" not in tables and ("design" in tables or "stage" in tables):
@@ -209,6 +216,7 @@ def _train(name: str, tables: Mapping[str, Any], settings: Mapping[str, Any]) ->
     if not meshes:
         raise InputError("there is no [[mesh]]; give one for each pair of gears")
     links = links_of(meshes)
+    _warn_of_twins(name, links)
     listed = enumerate(listed_tables(tables, "bearing", MAX_BEARINGS), 1)
     bearings = tuple(_bearing(number, table, links, entries) for number, table in listed)
     for key, (column, kind) in _BY_LINK.items():

@@ -47,6 +47,18 @@ class Layout:
                 planes.append(pair)
         return tuple(planes)
 
+    @cached_property
+    def sections(self) -> tuple[tuple[str, ...], ...]:
+        """As built: two suns or two rings of one plane lie apart, and long planets meet between."""
+        is_twin = len({kind(gear) for gear in self.central}) == 1
+        return self.pairs if len(self.planes) == 1 and is_twin else self.planes
+
+    def hand(self, gear: str) -> int:
+        """Of a gear's helix, where a planet's is 1. External mates have opposite hands."""
+        if not is_central(gear):
+            return 1 if kind(gear) == "planet" else -1
+        return self.hand(self.ends(gear)[0]) * (1 if kind(gear) == "ring" else -1)
+
     @property
     def has_idler(self) -> bool:
         return "planets" in self.meshes

@@ -58,6 +58,7 @@ class Switch(NamedTuple):
 
 
 SWITCHES: dict[str, Switch] = {}
+CAUTION_MEANINGS: dict[str, str] = {}
 _figures: list[tuple[int, Figure]] = []
 _rules: list[tuple[int, Rule]] = []
 _cautions: list[tuple[int, str, Need]] = []
@@ -182,9 +183,10 @@ def smooth_rule(order: int, name: str, margins: Need) -> None:
     rule(order, name, margins, steering=margins)
 
 
-def caution(order: int, name: str, margins: Need) -> None:
+def caution(order: int, name: str, margins: Need, meaning: str) -> None:
     """A model is out of its range where a margin is negative."""
     _cautions.append((order, name, margins))
+    CAUTION_MEANINGS[name] = meaning
 
 
 @cache

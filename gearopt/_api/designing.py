@@ -1,0 +1,52 @@
+"""`gearopt.design`: from a few numbers to a short list of gearboxes."""
+
+import tomllib
+from pathlib import Path
+
+from gearopt._errors import InputError
+from gearopt._io.atomic import replacing
+from gearopt._io.kinds import File
+from gearopt._io.results import Run
+from gearopt._runs.folder import Folder
+from gearopt._runs.running import run_space, space_of
+from gearopt._study.requirement import Requirement
+
+STUDY = "study.toml"
+
+
+def design(
+    ratio: float | str,
+    torque_nm: float | str,
+    diameter_mm: float | str,
+    *,
+    speed_rpm: float | str | None = None,
+    life_h: float | str | None = None,
+    bore_mm: float | str | None = None,
+    make: str = "steel",
+    out: File | None = None,
+    overwrite: bool = False,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Run:
+    """Search for gearboxes of a ratio that carry a torque within a diameter.
+
+    Torque and speed are the output's, and `make` is "steel" or "printed". It writes `study.toml`
+    into the folder `out`, by default one under `results`, and runs it there. The run's notes say
+    what was assumed. Another study in that folder stays, unless `overwrite` is true.
+    """
+    numbers = {"ratio": ratio, "torque_nm": torque_nm, "diameter_mm": diameter_mm}
+    wanted = Requirement.of(make, **numbers, speed_rpm=speed_rpm, life_h=life_h, bore_mm=bore_mm)
+    folder, text = Path("results", wanted.name) if out is None else Path(out), wanted.study()
+    space = space_of(tomllib.loads(text), {})
+    space.notes.append(wanted.assumptions())
+    if not overwrite:
+        if (folder / STUDY).is_file() and (folder / STUDY).read_text("utf-8", "replace") != text:
+            raise InputError(
+                f"{folder / STUDY} is another study, or was edited; choose another folder with "
+                "-o, or add --overwrite"
+            )
+        Folder(folder, space.resolved, []).check_finished()
+    with replacing(folder / STUDY) as draft:
+        draft.write_text(text, encoding="utf-8")
+    found: Run = run_space(space, folder, jobs, None, overwrite, False, progress)
+    return found

@@ -1,0 +1,121 @@
+"""Where a stage's parts lie along its axis, and their plain sizes, as the mass model has them.
+
+Lengths are in mm, and z runs from the outer face of the first cover.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from gearopt._trains.layouts import LAYOUTS, is_central, kind
+
+# The hidden columns that a design must bring.
+HIDDEN = ("_pin", "_cheek", "_wall", "_bearing_", "_bore_", "_room_", "_hub_", "_orbit_")
+
+
+class Span(NamedTuple):
+    start: float
+    end: float
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
+
+    def centred(self, width: float) -> "Span":
+        return Span(self.middle - width / 2, self.middle + width / 2)
+
+
+def of_plane(design: Mapping[str, Any], gear: str, key: str) -> float:
+    return float(design[key.format(LAYOUTS[design["layout"]].suffix_of(gear))])
+
+
+class Stack:
+    def __init__(self, design: Mapping[str, Any]) -> None:
+        self.design, self.layout = design, LAYOUTS[design["layout"]]
+        self.pin, self.cheek, self.wall = (design[f"_{n}"] for n in ("pin", "cheek", "wall"))
+        self.bores = {gear: design[f"_bore_{gear}"] for gear in self.layout.gears}
+        self.orbiting = [gear for gear in self.layout.gears if not is_central(gear)]
+        self.orbits = {kind(gear): design[f"_orbit_{gear}"] for gear in self.orbiting}
+        self.rooms: list[Span] = []
+        start = self.wall + self.cheek
+        for gears in self.layout.sections:
+            self.rooms.append(Span(start, start + design[f"_room_{gears[0]}"]))
+            start = self.rooms[-1].end + design.get("plane_gap_mm", 0.0)
+        self.inside = Span(self.rooms[0].start, self.rooms[-1].end)
+        self.length = self.inside.end + self.cheek + self.wall
+
+    def room(self, *gears: str) -> Span:
+        own = [
+            r
+            for r, held in zip(self.rooms, self.layout.sections, strict=True)
+            if set(gears) & set(held)
+        ]
+        return Span(own[0].start, own[-1].end)
+
+    def faces(self, gear: str) -> list[Span]:
+        """One for each section that it is in."""
+        width = of_plane(self.design, gear, "face_width{}_mm")
+        rooms = zip(self.rooms, self.layout.sections, strict=True)
+        return [room.centred(width) for room, held in rooms if gear in held]
+
+    def gears_of(self, shaft: str) -> list[str]:
+        return [gear for gear in self.orbiting if kind(gear) == shaft]
+
+    def sleeve(self, shaft: str) -> tuple[float, Span]:
+        """The diameter and the span of what joins a planet's gears, and holds a wide bearing."""
+        gears = self.gears_of(shaft)
+        root = min(self.design[f"root_diameter_{gear}_mm"] for gear in gears)
+        hub = max(self.design[f"_hub_{gear}"] for gear in gears)
+        return min(hub, (9 * root + self.bores[gears[0]]) / 10), self.room(*gears)
+
+    def pin_span(self, shaft: str) -> Span:
+        """Into each cheek that it can reach without passing another plane's gears."""
+        start, end = self.room(*self.gears_of(shaft))
+        reaches = self.cheek * (start == self.inside.start), self.cheek * (end == self.inside.end)
+        return Span(start - reaches[0], end + reaches[1])
+
+    @cached_property
+    def cheek_radii(self) -> tuple[float, float]:
+        least = max(min(self.orbits.values()) - self.pin, self.design.get("bore_sun_mm", 0.0) / 2)
+        return least, max(self.orbits.values()) + self.pin
+
+    @property
+    def cheeks(self) -> list[Span]:
+        start, end = self.inside
+        return [Span(start - self.cheek, start), Span(end, end + self.cheek)]
+
+    def section(self) -> list[tuple[str, float, float, float, float]]:
+        """Rectangles in half an axial section: a kind of part, two z and two radii.
+
+        Gears end at the middle of their teeth. An idler is turned into the plane of the planet.
+        """
+        design, outside = self.design, self.design["outer_diameter_mm"] / 2
+        found: list[Any] = []
+        for span in ((0.0, self.wall), (self.length - self.wall, self.length)):
+            found.append(("housing", *span, design.get("bore_sun_mm", 0.0) / 2, outside))
+        found += [("carrier", *span, *self.cheek_radii) for span in self.cheeks]
+
+        def around(part: str, orbit: float, span: Span, diameter: float) -> None:
+            found.append((part, *span, orbit - diameter / 2, orbit + diameter / 2))
+
+        for shaft, orbit in self.orbits.items():
+            around(shaft, orbit, *self.sleeve(shaft)[::-1])
+        for gear in self.layout.gears:
+            middle = (design[f"tip_diameter_{gear}_mm"] + design[f"root_diameter_{gear}_mm"]) / 4
+            for span in self.faces(gear):
+                if kind(gear) == "ring":
+                    rim = design["rim"] * of_plane(design, gear, "module{}_mm")
+                    found.append(
+                        ("ring", *span, middle, design[f"root_diameter_{gear}_mm"] / 2 + rim)
+                    )
+                elif is_central(gear):
+                    found.append(("sun", *span, self.bores[gear] / 2, middle))
+                else:
+                    around(kind(gear), self.orbits[kind(gear)], span, 2 * middle)
+        for gear in self.orbiting:
+            span = self.room(gear)
+            span = span.centred(width) if (width := design.get("_bearing_width")) else span
+            around("bearing", self.orbits[kind(gear)], span, self.bores[gear])
+        for shaft, orbit in self.orbits.items():
+            around("pin", orbit, self.pin_span(shaft), self.pin)
+        return found

@@ -1,0 +1,89 @@
+"""From a chosen design to the stages that pictures, outlines, solids and data sheets show."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from gearopt._cad.arcs import FINER
+from gearopt._cad.scene import FINE, Stage, module_of, only, root_clearance, scene
+from gearopt._cad.stack import Stack
+from gearopt._errors import InputError, prefixed, suggest, warn
+from gearopt._physics.geometry import ROOT_ROUNDING
+from gearopt._study.one_design import hidden_figures, stage_number
+from gearopt._study.series import split_name
+from gearopt._trains.layouts import LAYOUTS, is_central, kind
+
+_TOLERANCE, _MOST_TOLERANCE_MM = 0.002, 0.005  # by default: in modules, but no more than this
+
+
+def _warn_of_lost_depth(design: Mapping[str, Any], gear: Mapping[str, Any], prefix: str) -> None:
+    """A tooth or a space that comes to a point falls short of the diameter in the results."""
+    name = gear["name"]
+    for circle, point in (("tip", gear["half_tooth"][0]), ("root", gear["half_tooth"][-1])):
+        key, drawn = f"{circle}_diameter_{name}_mm", 2 * math.hypot(*point)
+        if abs(drawn - design[key]) > 0.002 * module_of(design, name):
+            warn(
+                f"{prefix}the flanks of {name} meet before its {circle} circle, so it is drawn to "
+                f"{drawn:.4f} mm where {key} is {design[key]:.4f}"
+            )
+
+
+def _stage(
+    number: int | None, design: dict[str, Any], backlash_mm: float, tolerance_mm: float | None
+) -> Stage:
+    """Without a tolerance the scene is for a picture; one of 0 stands for the default."""
+    name = f"stage {number}" if number else ""
+    prefix = f"{name}: " * bool(name)
+    modules = [module_of(design, gear) for gear in LAYOUTS[design["layout"]].gears]
+    arcs = tolerance_mm or min(_TOLERANCE * min(modules), _MOST_TOLERANCE_MM)
+    fineness = FINE if tolerance_mm is None else min(arcs / max(modules) / FINER, FINE)
+    backlash_mm = backlash_mm or design.get("backlash_mm", 0.0)
+    with prefixed(prefix):
+        drawn = scene(design, backlash_mm=backlash_mm, tolerance=fineness)
+    broken = design["violations"].replace(",", ", ")
+    stage = Stage(name, design, drawn, Stack(design), broken, backlash_mm, arcs)
+    if broken:
+        warn(f"{prefix}this design breaks {broken}; it is drawn as it is")
+    for gear in stage.gears.values():
+        _warn_of_lost_depth(design, gear, prefix)
+    if tight := [g for g in stage.gears if root_clearance(design, g) < ROOT_ROUNDING - 1e-6]:
+        warn(
+            f"{prefix}min_clearance leaves less room than the usual root fillet needs on "
+            f"{', '.join(tight)}; it is drawn sharper, which weakens the teeth"
+        )
+    return stage
+
+
+def stages_of(
+    whole: dict[str, Any], stage: Any, backlash_mm: float = 0.0, tolerance_mm: float | None = None
+) -> list[Stage]:
+    """Rated afresh, since a rule that a study ignores is still broken in metal."""
+    count = whole.get("stages", 1)
+    chosen = stage_number(stage, count)
+    numbers = [k if "stages" in whole else None for k in range(1, count + 1) if chosen in (None, k)]
+    return [
+        _stage(k, hidden_figures(whole, k, fit=True), backlash_mm, tolerance_mm) for k in numbers
+    ]
+
+
+def stage_of_part(whole: Mapping[str, Any], stage: Any, part: str) -> tuple[Any, str]:
+    """A part's name may say its stage."""
+    number, name = split_name(part.strip().lower())
+    if number and stage is not None and str(stage) != str(number):
+        raise InputError(f"gear: {part} is not of stage {stage}")
+    if not number and stage is None and whole.get("stages", 1) > 1:
+        raise InputError(f"gear: this gearbox has {whole['stages']} stages; write stage1_{name}")
+    return number or stage, name
+
+
+def alone(stage: Stage, name: str, is_solid: bool) -> Stage:
+    """One gear. As a solid it may also be a whole stepped planet, or the carrier."""
+    parts = {gear: [gear] for gear in stage.gears}
+    if is_solid:
+        parts |= {kind(g): stage.stack.gears_of(kind(g)) for g in stage.gears if not is_central(g)}
+        parts["carrier"] = []
+    if name not in parts:
+        raise InputError(f"gear: this design has no '{name}'; {suggest(name, parts)}")
+    return stage._replace(
+        scene=only(stage.scene, parts[name]) if parts[name] else stage.scene, alone=name
+    )

@@ -1,0 +1,81 @@
+"""What a gear shop measures: the span over some teeth, and the size over or between two balls.
+
+Lengths are in normal modules, and a ring's teeth and diameters are negative, as in ISO 21771.
+"""
+
+import math
+from typing import NamedTuple
+
+from gearopt._physics.geometry import inverse_involute, involute
+
+_BALLS = (1.728, 1.68, 1.92, 1.44, 2.2, 1.2, 2.6, 1.0)  # the usual sizes, in order of preference
+
+
+class Gear(NamedTuple):
+    teeth: float
+    shift: float
+    thinning: float  # along the reference circle, in the transverse section
+    pressure_angle: float  # radians
+    helix_angle: float
+    tip: float  # diameters
+    root: float
+
+    @property
+    def tan_t(self) -> float:
+        return math.tan(self.pressure_angle) / math.cos(self.helix_angle)
+
+    @property
+    def reference(self) -> float:
+        return self.teeth / math.cos(self.helix_angle)
+
+    @property
+    def base(self) -> float:
+        return self.reference / math.hypot(1, self.tan_t)
+
+    @property
+    def cos_base_helix(self) -> float:
+        return self.teeth * math.cos(self.pressure_angle) / self.base
+
+    @property
+    def thickness(self) -> float:
+        """Normal, on the reference cylinder."""
+        whole = math.pi / 2 + 2 * self.shift * math.tan(self.pressure_angle)
+        return whole - self.thinning * math.cos(self.helix_angle)
+
+    def height(self, tangent: float) -> float:
+        """Of a point of the flank, from 0 at the root to 1 at the tip."""
+        return (self.base * math.hypot(1, tangent) - self.root) / (self.tip - self.root)
+
+
+def span(gear: Gear, width: float) -> tuple[int, float] | None:
+    """The teeth to span and the length. None for a ring, or where the anvils would miss the flanks.
+
+    >>> count, length = span(Gear(24, 0.4, 0, math.radians(20), 0, 26.8, 22.3), 10)
+    >>> count, round(3 * length, 4)
+    (4, 32.8266)
+    """
+    found = []
+    for count in range(2, int(gear.teeth) // 2 + 1):
+        normal = (count - 1) * math.pi + gear.teeth * involute(gear.tan_t) + gear.thickness
+        length = normal * math.cos(gear.pressure_angle)
+        height = gear.height(length * gear.cos_base_helix / gear.base)
+        if height > 0.95:
+            break
+        if height > 0.3 and 1.05 * length * math.sqrt(max(1 - gear.cos_base_helix**2, 0)) < width:
+            found.append((abs(height - 0.58), count, length))
+    return min(found)[1:] if found else None
+
+
+def over_balls(gear: Gear, step: float) -> tuple[float, float] | None:
+    """A ball's diameter, in whole steps, and the size over two, or between them in a ring."""
+    for size in _BALLS:
+        ball = round(size / step) * step
+        turn = (ball / math.cos(gear.pressure_angle) - math.pi + gear.thickness) / gear.teeth
+        if (angle := involute(gear.tan_t) + turn) <= 0:
+            continue
+        centres = gear.base * math.hypot(1, tangent := inverse_involute(angle))
+        touch = tangent - ball * gear.cos_base_helix / gear.base
+        is_clear = centres - ball > gear.root + 0.1 and centres + ball > gear.tip
+        if touch > 0 and 0.3 < gear.height(touch) < 0.9 and is_clear:
+            return ball, abs(centres * math.cos(gear.teeth % 2 * math.pi / 2 / gear.teeth) + ball)
+    return None

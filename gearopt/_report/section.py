@@ -1,0 +1,56 @@
+"""The axial section of a gearbox, through one planet, as a picture."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.patches import Patch, Rectangle
+
+from gearopt._cad.picture import FILLS
+from gearopt._cad.scene import Stage
+from gearopt._report.figures import figure, rendered
+
+PART_FILLS = FILLS | {
+    "housing": "#eceef0",
+    "carrier": "#d9b8a0",
+    "bearing": "#ffffff",
+    "pin": "#7d858d",
+}
+_INK = "#20262c"
+
+
+def _dimension(axes: Any, ends: tuple[Any, Any], text: str, **place: Any) -> None:
+    arrow = {"arrowstyle": "<|-|>", "color": _INK, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", *ends, arrowprops=arrow | {"mutation_scale": 7}, annotation_clip=False)
+    middle = [(a + b) / 2 for a, b in zip(*ends, strict=True)]
+    axes.annotate(text, middle, textcoords="offset points", fontsize=8, **place)
+
+
+def section_of(stages: Sequence[Stage], kind: str) -> bytes:
+    """As "svg" or "png". The lower half passes between the planets."""
+    diameter = max(stage.design["outer_diameter_mm"] for stage in stages)
+    length, start, used = sum(stage.stack.length for stage in stages), 0.0, dict[str, None]()
+    with figure(min(max(4.2 * length / diameter, 1.6) + 1.7, 7.5), 4.6) as drawn:
+        axes = drawn.add_subplot(aspect="equal")
+        for stage in stages:
+            for part, first, last, inner, outer in stage.stack.section():
+                style: Any = {"facecolor": PART_FILLS[part], "edgecolor": _INK, "linewidth": 0.4}
+                for side in (1, -1) if part in ("housing", "carrier", "sun", "ring") else (1,):
+                    size = last - first, side * (outer - inner)
+                    axes.add_patch(Rectangle((start + first, side * inner), *size, **style))
+                used[part] = None
+            start += stage.stack.length
+        room = 0.05 * diameter
+        axes.plot([-room / 2, length + room / 2], [0, 0], "-.", color=_INK, linewidth=0.5)
+        below = -diameter / 2 - room
+        _dimension(
+            axes, ((0, below), (length, below)), f"{length:.4g} mm", xytext=(0, -10), ha="center"
+        )
+        ends = (-room, -diameter / 2), (-room, diameter / 2)
+        _dimension(axes, ends, f"Ø {diameter:.4g} mm", xytext=(-10, 0), va="center", rotation=90)
+        axes.set(xlim=(-2 * room, length + room), ylim=(below - room, diameter / 2 + room / 4))
+        axes.set_axis_off()
+        handles = [
+            Patch(facecolor=PART_FILLS[part], edgecolor=_INK, linewidth=0.4) for part in used
+        ]
+        axes.legend(handles, used, loc="center left", bbox_to_anchor=(1, 0.5))
+        return rendered(drawn, kind)
