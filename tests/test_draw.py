@@ -13,6 +13,7 @@ from processes import gearopt_command
 
 import gearopt
 from gearopt import InputError, InputWarning
+from gearopt._cad.scene import outline, scene
 
 SIMPLE = {"layout": "simple", "z_sun": 18, "z_planet": 18}
 STAGES = {"layout": "simple", "planets": 1, "z_planet": 18, "stage1_z_sun": 18, "stage2_z_sun": 24}
@@ -27,10 +28,19 @@ def no_stray_warnings():
         yield
 
 
+def flattened(line):
+    """Each arc in eight steps."""
+    x, y, bulge = np.array(line.get_points("xyb")).T
+    start, angle, share = x + 1j * y, 4 * np.arctan(bulge) + 1e-9, np.arange(8)[:, None] / 8
+    along = np.expm1(1j * angle * share) / np.expm1(1j * angle)
+    points = (start + (np.roll(start, -1) - start) * along).T.ravel()
+    return np.column_stack([points.real, points.imag])
+
+
 def outlines(path):
     """Each layer's one closed outline."""
     lines = ezdxf.readfile(path).modelspace().query("LWPOLYLINE")
-    found = {line.dxf.layer: shapely.Polygon(line.get_points("xy")) for line in lines}
+    found = {line.dxf.layer: shapely.Polygon(flattened(line)) for line in lines}
     assert len(found) == len(lines) and all(line.closed for line in lines)
     return found
 
@@ -60,9 +70,52 @@ def test_dxf_has_a_layer_and_an_outline_for_each_gear_in_millimetres(tmp_path):
     planet = gears["planet_2"]
     assert planet.centroid.coords[0] == pytest.approx((-18, 18 * 3**0.5), abs=1e-5)
     assert gears["ring"].contains(planet)
-    assert planet.distance(gears["sun"]) == pytest.approx(0.05 * np.cos(np.pi / 9), abs=1e-3)
+    assert planet.distance(gears["sun"]) == pytest.approx(0.05 * np.cos(np.pi / 9), abs=4e-3)
     (rim,) = document.modelspace().query("CIRCLE[layer=='ring_rim']")
     assert rim.dxf.radius == 54 + 2 * (1.25 + 3.5)
+
+
+@pytest.mark.parametrize(
+    "keys, tolerance_um, most",
+    [
+        ({}, None, 12),
+        ({"module_mm": 8, "helix_angle_deg": 30}, 2, 26),
+        ({"z_sun": 9, "z_planet": 27, "cutter_teeth": 20}, 10, 12),
+        ({"x_sun": 0.9, "x_planet": -0.3, "x_ring": 0, "pressure_angle_deg": 28}, 50, 6),
+    ],
+)
+def test_a_few_arcs_a_tooth_keep_the_tolerance(tmp_path, keys, tolerance_um, most):
+    warnings.simplefilter("ignore", InputWarning)  # odd teeth break rules
+    keys = SIMPLE | keys
+    true = scene(gearopt.evaluate(**keys).iloc[0].dropna().to_dict(), tolerance=1e-5)
+    for gear in true["planes"][0]:
+        path = gearopt.draw(
+            **keys, gear=gear["name"], tolerance_um=tolerance_um, out=tmp_path / "a.dxf"
+        )
+        (line,) = ezdxf.readfile(path).modelspace().query("LWPOLYLINE")
+        arcs = [
+            v.vec2
+            for e in line.virtual_entities()
+            for v in (e.flattening(1e-5) if e.dxftype() == "ARC" else (e.dxf.start, e.dxf.end))
+        ]
+        strays = shapely.distance(
+            shapely.LinearRing(outline(gear)), shapely.points(np.array(arcs)[:600])
+        )
+        assert strays.max() < (tolerance_um or 2) / 1000 and len(line) <= most * gear["teeth"]
+
+
+def test_bores_and_one_gear_of_one_stage(tmp_path):
+    keys = STAGES | {"bore_sun_mm": 6, "planet_bearing": "K 5x8x10 TN"}
+    space = ezdxf.readfile(gearopt.draw(out=tmp_path / "a.dxf", **keys)).modelspace()
+    bores = {c.dxf.layer: c.dxf.radius for c in space.query("CIRCLE") if "bore" in c.dxf.layer}
+    assert bores == {
+        f"stage{k}_{g}_bore": r for k in (1, 2) for g, r in (("sun", 3), ("planet", 4))
+    }
+    (alone,) = outlines(gearopt.draw(out=tmp_path / "a.dxf", gear="stage2_sun", **keys)).values()
+    assert teeth(alone) == 24
+    for gear, said in (("sun", "write stage1_sun"), ("stage1_moon", "has no 'moon'")):
+        with pytest.raises(InputError, match=said):
+            gearopt.draw(out=tmp_path / "b.dxf", gear=gear, **keys)
 
 
 def test_the_second_plane_has_its_own_module(tmp_path):

@@ -45,7 +45,15 @@ def attributes(kind):
 def interface():
     functions = [getattr(gearopt, name) for name in gearopt.__all__]
     kinds = [Run, Estimate, Calibration, Flow, LinkFlow, MeshFlow, BearingFlow, Loop, Lever]
-    kinds += [Vibration, Mode, Resonance, SpeedResponse]
+    kinds += [
+        gearopt.Sheet,
+        gearopt.Picture,
+        gearopt.Listing,
+        Vibration,
+        Mode,
+        Resonance,
+        SpeedResponse,
+    ]
     commands = typer.main.get_command(cli._app).commands
     modules = [module.name for module in pkgutil.iter_modules(gearopt.__path__)]
     return {

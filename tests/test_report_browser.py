@@ -91,3 +91,23 @@ def test_names_stay_text(browser, tmp_path):
         assert page.text_content("#chart .xtitle") == f"speed_{LINK}_rpm"
         for part in ("#summary", "#table thead", "#design", "#study"):
             assert LINK in page.text_content(part)
+
+
+def test_two_designs_side_by_side_on_a_phone(browser, tmp_path):
+    run = gearopt.design(30, 15, 70, out=tmp_path)
+    first, last = run.front.iloc[0], run.front.loc[run.front.efficiency.idxmax()]
+    with opened(browser, run) as page:
+        page.set_viewport_size({"width": 390, "height": 800})
+        gears = dict(row[:2] for row in gearopt.sheet(run).tables[2].rows)
+        assert f"span, mm\t{gears['span, mm']:g}" in page.inner_text("#design")
+        assert page.locator("#design .section rect.pin").count() == first.stages
+        page.click("#compare")
+        page.get_by_role("button", name="highest efficiency").click()
+        assert f"efficiency\t{first.efficiency:.6g}\t{last.efficiency:.6g}" in page.inner_text(
+            "#comparison"
+        )
+        assert page.locator(".vibration svg").count() == last.stages
+        page.wait_for_function("() => document.documentElement.scrollWidth <= 390")
+        assert page.evaluate(
+            "(p => p.scrollWidth <= p.clientWidth)(document.getElementById('design'))"
+        )

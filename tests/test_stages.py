@@ -124,7 +124,7 @@ def test_torque_and_speed_pass_along():
 
 def test_a_shared_key_that_every_stage_replaces_is_reported():
     stage = {"layout": "simple", "z_sun": 18, "z_planet": 18, "friction": 0.03}
-    with pytest.warns(gearopt.InputWarning, match="friction of .design. has no effect"):
+    with pytest.warns(gearopt.InputWarning, match="friction has no effect"):
         gearopt.run({"stage": [stage, stage]}, friction=0.08)
 
 

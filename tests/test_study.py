@@ -172,7 +172,7 @@ def test_a_bound_that_passes_numbered_gears_by_is_reported():
         ({"friction": "0.03..0.1"}, "step 0.01"),
         ({"z_sun": "17-40"}, '"17..40"'),
         ({"z_sun": {"min": 17, "max": 40}}, '"17..40"'),
-        ({"require.abs_ratio>": "5"}, "48.."),
+        ({"require.abs_ratio.min": "5"}, "48.."),
         ({"require.self_locking": "no"}, "true or false"),
     ],
 )

@@ -8,7 +8,7 @@ from typing import overload
 from gearopt._cad.dxf import write_dxf
 from gearopt._cad.picture import svg_of, write_png, write_svg
 from gearopt._cad.scene import Stage
-from gearopt._cad.stages import alone, stage_of_part, stages_of
+from gearopt._cad.stages import alone, check_whole, stage_of_part, stages_of
 from gearopt._errors import InputError, missing_extra, warn
 from gearopt._io import values
 from gearopt._io.atomic import replacing
@@ -32,6 +32,7 @@ class Picture:
 
 
 def _write_solids(stages: Sequence[Stage], path: Path) -> None:
+    check_whole(stages, "solids")
     if (teeth := sum(g["teeth"] for s in stages for g in s.gears.values())) > MAX_SOLID_TEETH:
         raise InputError(
             f"these gears have {teeth:,} teeth, and the limit for solids is {MAX_SOLID_TEETH:,}; "
@@ -52,11 +53,9 @@ def _tolerance_mm(given: float | str | None, suffix: str) -> float | None:
         return None
     if given is None and suffix not in _MESHES:
         return 0.0
-    tolerance = values.number("tolerance_um", _MESH_TOLERANCE_UM if given is None else given)
-    if not 0.1 <= tolerance <= 1000:
-        raise InputError(
-            f"tolerance_um: {tolerance:g} is not possible; it must be from 0.1 to 1000"
-        )
+    tolerance = values.within(
+        "tolerance_um", _MESH_TOLERANCE_UM if given is None else given, 0.1, 1e3
+    )
     return tolerance / (2000 if suffix in _MESHES else 1000)
 
 

@@ -1,5 +1,6 @@
 """Solids as STEP, and as the triangles of 3MF and STL."""
 
+import copy
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -45,6 +46,7 @@ def _add_parts(mesher: Any, parts: Sequence[Any], tolerance: float) -> None:
 def write_solids(stages: Sequence[Stage], path: Path) -> None:
     parts = solids(stages)
     if path.suffix.lower() in (".step", ".stp"):
+        parts = list(map(copy.deepcopy, parts))  # planets of one shape would share one name
         try:
             bd.export_step(bd.Compound(children=parts, label="gearbox"), path)
         except RuntimeError:

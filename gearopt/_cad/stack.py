@@ -25,6 +25,11 @@ class Span(NamedTuple):
         return Span(self.middle - width / 2, self.middle + width / 2)
 
 
+def has_every_mesh(design: Mapping[str, Any]) -> bool:
+    """Otherwise its gears can be drawn in plan, but it has no size."""
+    return "mesh" not in design["violations"].split(",") and "outer_diameter_mm" in design
+
+
 def of_plane(design: Mapping[str, Any], gear: str, key: str) -> float:
     return float(design[key.format(LAYOUTS[design["layout"]].suffix_of(gear))])
 
@@ -32,10 +37,15 @@ def of_plane(design: Mapping[str, Any], gear: str, key: str) -> float:
 class Stack:
     def __init__(self, design: Mapping[str, Any]) -> None:
         self.design, self.layout = design, LAYOUTS[design["layout"]]
-        self.pin, self.cheek, self.wall = (design[f"_{n}"] for n in ("pin", "cheek", "wall"))
-        self.bores = {gear: design[f"_bore_{gear}"] for gear in self.layout.gears}
+        self.pin, self.cheek, self.wall = (
+            design.get(f"_{n}", 0.0) for n in ("pin", "cheek", "wall")
+        )
+        self.bores = {gear: design.get(f"_bore_{gear}", 0.0) for gear in self.layout.gears}
         self.orbiting = [gear for gear in self.layout.gears if not is_central(gear)]
-        self.orbits = {kind(gear): design[f"_orbit_{gear}"] for gear in self.orbiting}
+        self.orbits = {
+            kind(gear): design.get(f"_orbit_{self.gears_of(kind(gear))[0]}", 0.0)
+            for gear in self.orbiting
+        }
         self.rooms: list[Span] = []
         start = self.wall + self.cheek
         for gears in self.layout.sections:

@@ -1,12 +1,12 @@
 """From a chosen design to the stages that pictures, outlines, solids and data sheets show."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gearopt._cad.arcs import FINER
 from gearopt._cad.scene import FINE, Stage, module_of, only, root_clearance, scene
-from gearopt._cad.stack import Stack
+from gearopt._cad.stack import Stack, has_every_mesh
 from gearopt._errors import InputError, prefixed, suggest, warn
 from gearopt._physics.geometry import ROOT_ROUNDING
 from gearopt._study.one_design import hidden_figures, stage_number
@@ -64,6 +64,14 @@ def stages_of(
     return [
         _stage(k, hidden_figures(whole, k, fit=True), backlash_mm, tolerance_mm) for k in numbers
     ]
+
+
+def check_whole(stages: Iterable[Stage], what: str) -> None:
+    for stage in stages:
+        if not has_every_mesh(stage.design):
+            raise InputError(
+                f"{stage.name or 'this design'} has no {what}: it breaks {stage.broken}"
+            )
 
 
 def stage_of_part(whole: Mapping[str, Any], stage: Any, part: str) -> tuple[Any, str]:

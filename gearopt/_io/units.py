@@ -2,6 +2,8 @@
 
 import re
 
+from gearopt._io.text import printable
+
 MM_PER_INCH = 25.4
 _SUFFIXES = {
     "_m_per_s": "m/s",
@@ -51,3 +53,9 @@ def unit_pattern(name: str) -> str:
 def unit(name: str) -> str:
     """Empty for a pure number or text."""
     return next((unit for suffix, unit in _SUFFIXES.items() if name.endswith(suffix)), "")
+
+
+def words(name: str) -> str:
+    """A column's name as plain words, without its unit."""
+    bare = name.removesuffix(next((suffix for suffix in _SUFFIXES if name.endswith(suffix)), ""))
+    return printable(bare.replace("abs_ratio", "|ratio|").replace("_", " ").strip())

@@ -50,6 +50,12 @@ def number(key: str, value: Any) -> float:
     return float(value)
 
 
+def within(key: str, value: Any, low: float, high: float) -> float:
+    if not low <= (found := number(key, value)) <= high:
+        raise InputError(f"{key}: {found:g} is not possible; it must be from {low:g} to {high:g}")
+    return found
+
+
 def shown(value: Any) -> str:
     """A user's value, short enough for a message."""
     try:

@@ -4,20 +4,19 @@ import base64
 import re
 from dataclasses import dataclass, field
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from string import Template
 from typing import Any
 
 from gearopt._cad.picture import svg_of
 from gearopt._cad.scene import Stage
-from gearopt._cad.stages import stages_of
+from gearopt._cad.stages import check_whole, stages_of
 from gearopt._errors import InputError
 from gearopt._io import layout
 from gearopt._io.atomic import replacing
 from gearopt._io.kinds import File, Source
 from gearopt._models._frame.declare import CAUTION_MEANINGS
-from gearopt._report import gear_data
+from gearopt._report import asset, gear_data
 from gearopt._report.gear_data import Table
 from gearopt._study.one_design import one_design
 from gearopt._version import __version__
@@ -64,7 +63,7 @@ class Sheet:
             ("Plan" + f" of {s.name}" * bool(s.name), svg_of([s]).encode()) for s in self._stages
         ]
         pictures = [*plans, ("Axial section", section_of(self._stages, "svg"))]
-        return Template(_asset("sheet.html")).substitute(
+        return Template(asset("sheet.html")).substitute(
             title=escape(self.title),
             cautions=_items(self.cautions or ("None.",), "bad" * bool(self.cautions)),
             pictures="".join(_picture(*each) for each in pictures),
@@ -72,10 +71,6 @@ class Sheet:
             notes=_items(self.notes, ""),
             version=__version__,
         )
-
-
-def _asset(name: str) -> str:
-    return (files("gearopt._report") / "assets" / name).read_text(encoding="utf-8")
 
 
 def _items(texts: tuple[str, ...], style: str) -> str:
@@ -97,7 +92,9 @@ def _html_table(table: Table) -> str:
         line("td", row) for row in table.rows
     ]
     wide = ' class="wide"' * (len(table.header) > 4)
-    return f"<section{wide}><h2>{escape(table.title)}</h2><table>{''.join(lines)}</table></section>"
+    start = '<div class="wide"></div>' * table.title.startswith("Gears")  # of a stage
+    content = f"<h2>{escape(table.title)}</h2><table>{''.join(lines)}</table>"
+    return f"{start}<section{wide}>{content}</section>"
 
 
 def _write_html(found: Sheet, path: Path) -> None:
@@ -149,6 +146,7 @@ def sheet(
         raise InputError(f"{out}: the name of a data sheet must end in .html or .xlsx")
     whole = one_design(source, row, **parameters)
     stages = stages_of(whole, stage)
+    check_whole(stages, "data sheet")
     rated = whole if stages[1:] else stages[0].design
     tables = [gear_data.main_table(rated), gear_data.loss_table(rated)]
     for own in stages:

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from gearopt._cad.scene import scene
+from gearopt._cad.stack import has_every_mesh
 from gearopt._errors import InputError
 from gearopt._models._frame.declare import LATE, SLACK
 from gearopt._physics.efficiency import mesh_loss
 from gearopt._report import page_vibration
+from gearopt._report.page_sheets import Sheets
 from gearopt._study.axes import declarations
 from gearopt._study.given_rows import evaluate_rows
 from gearopt._study.series import split_name
@@ -144,6 +146,7 @@ class Details:
     def __init__(self, rows: pd.DataFrame, study: Mapping[str, Any]) -> None:
         self.teeth: dict[tuple[float, ...], int] = {}
         self._scenes: dict[tuple[Any, ...], Any] = {}
+        self.sheets = Sheets()
         self.changed = 0  # stages whose geometry this version computes differently
         self.designs: list[dict[str, Any]] = [{"stages": [], "losses": []} for _ in rows.index]
         if "design" in study:
@@ -191,21 +194,30 @@ class Details:
                 [prefix + n, round(v * reaching[place], 8)] for n, v in lost.items()
             ]
             reaching[place] *= design["efficiency"]
-        sound = (own for own, ok in zip(stored, usable, strict=True) if ok)
-        self._add_vibration(rows, [own for own in sound if page_vibration.is_modelled(own[2])])
+        drawn = [own for own in stored if not isinstance(self._stage(*own[:2])["scene"], str)]
+        drawn = [own for own in drawn if has_every_mesh(own[2])]
+        keys = {key for _, _, design in drawn for key in design if _is_geometry(key)}
+        if drawn:
+            places = self.sheets.places([design for _, _, design in drawn], keys)
+            for (place, k, _), own in zip(drawn, places, strict=True):
+                self._stage(place, k)["sheet"] = own
+        if sets := [own for own in drawn if page_vibration.is_modelled(own[2])]:
+            self._add_vibration(rows, sets, keys)
 
-    def _add_vibration(self, rows: pd.DataFrame, sets: list[tuple[int, int, Design]]) -> None:
+    def _stage(self, place: int, k: int) -> dict[str, Any]:
+        return self.designs[place]["stages"][k - 1]  # type: ignore[no-any-return]
+
+    def _add_vibration(
+        self, rows: pd.DataFrame, sets: list[tuple[int, int, Design]], keys: Collection[str]
+    ) -> None:
         """A response takes too long for every row, so a few that follow the mesh cycle get one."""
-        if not sets:
-            return
-        keys = {key for _, _, design in sets for key in design if _is_geometry(key)}
         found = page_vibration.campbells([design for _, _, design in sets], keys)
         for (place, k, _), own in zip(sets, found, strict=True):
-            self.designs[place]["stages"][k - 1]["vibration"] = own
+            self._stage(place, k)["vibration"] = own
         cycled = [(place, k) for place, k, design in sets if design.get("mesh_cycle")]
         for place, k in cycled[:: len(cycled) // MAX_RESPONSES + 1]:
             own = page_vibration.response(rows.iloc[place], k if "stages" in rows else None)
-            self.designs[place]["stages"][k - 1]["vibration"]["response"] = own
+            self._stage(place, k)["vibration"]["response"] = own
 
     def _scene(self, design: Design) -> Any:
         """Sweeps and stages repeat their gears, and outlines take most of a report's time."""

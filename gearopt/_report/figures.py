@@ -12,8 +12,6 @@ from matplotlib.figure import Figure
 
 from gearopt._errors import InputError
 from gearopt._io.atomic import replacing
-from gearopt._io.text import printable
-from gearopt._io.units import unit
 
 FORMATS = ("png", "svg")
 # Okabe and Ito's colours, which colour-blind readers can tell apart, and three more.
@@ -22,8 +20,6 @@ COLOURS = (
     *("#56b4e9", "#222222", "#882255", "#999933", "#888888"),
 )
 DASHES = ("-", "--", ":", "-.")
-_SUFFIX_WORDS = {"N/µm": 3, "N/mm": 3, "N·m/kg": 3, "kg/m³": 2, "m/s": 3, "N·m/rpm": 3}
-_SUFFIX_WORDS |= {"l/min": 3, "W/(m²·K)": 4}
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -49,13 +45,6 @@ def figure(width: float, height: float) -> Iterator[Figure]:
     """In inches. The style holds only inside the block, so save it there."""
     with matplotlib.style.context(["default", _STYLE]):
         yield Figure((width, height), layout="constrained")
-
-
-def words(column: str) -> str:
-    """A column's name without its unit."""
-    if found := unit(column):
-        column = "_".join(column.split("_")[: -_SUFFIX_WORDS.get(found, 1)])
-    return printable(column.replace("abs_ratio", "|ratio|").replace("_", " ").strip())
 
 
 def numeral(value: float) -> str:

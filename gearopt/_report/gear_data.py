@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from gearopt._cad.stack import Stack, of_plane
+from gearopt._io.units import unit, words
 from gearopt._models.drags import SOURCES
 from gearopt._physics import inspection
 from gearopt._trains.layouts import LAYOUTS, is_central, kind
@@ -41,6 +42,7 @@ _BASIS = (
     *("loss_model", "friction", "lubrication", "iso_vg", "oil_temperature_c", "roughness_um"),
     *("cutter_teeth", "carrier_post_mm", "plane_gap_mm", "floating"),
 )
+_LABELS = {"mass_kg": "mass of the gears", "iso_vg": "ISO VG", "life_h": "required life"}
 
 
 class Table(NamedTuple):
@@ -62,8 +64,14 @@ def _length(value: float | None) -> float | None:
     return None if value is None else round(value, 3) + 0.0
 
 
+def _label(name: str) -> str:
+    return ", ".join(filter(None, [_LABELS.get(name, words(name)), unit(name)]))
+
+
 def _named(title: str, design: Design, names: Iterable[str]) -> Table:
-    return Table(title, (), [(name, _figure(design[name])) for name in names if name in design])
+    return Table(
+        title, (), [(_label(name), _figure(design[name])) for name in names if name in design]
+    )
 
 
 def _by_member(
@@ -205,7 +213,7 @@ def stage_tables(design: Design, stack: Stack) -> list[Table]:
         ("basic rack", "addendum {addendum:g}, dedendum {dedendum:g}".format(**design))
     )
     angles = [_figure(design[n], 7) for n in design if n.startswith("planet_angle_")]
-    basis.rows.extend((f"planet_angle_{i}_deg", angle) for i, angle in enumerate(angles, 1))
+    basis.rows.extend((f"angle of planet {i}, deg", angle) for i, angle in enumerate(angles, 1))
     return [
         gear_table(design),
         _strength_table(design),

@@ -3,20 +3,16 @@
 import json
 import os
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from string import Template
 
 from gearopt._errors import InputError
 from gearopt._io.atomic import replacing
 from gearopt._io.results import FRONT, REPORT, Run, read
+from gearopt._report import asset
 from gearopt._runs.plot_files import is_foreign_report
 
-_SCRIPTS = ("data.js", "design.js", "vibration.js", "chart.js", "table.js", "main.js")
-
-
-def _asset(name: str) -> str:
-    return (files("gearopt._report") / "assets" / name).read_text(encoding="utf-8")
+_SCRIPTS = ("data.js", "design.js", "sheet.js", "vibration.js", "chart.js", "table.js", "main.js")
 
 
 def _page(run: Run, folder: Path) -> str:
@@ -36,7 +32,7 @@ def _page(run: Run, folder: Path) -> str:
         notes.append(
             f"These designs may break the rules that the study ignores: {', '.join(ignored)}."
         )
-    return Template(_asset("page.html")).substitute(
+    return Template(asset("page.html")).substitute(
         name=escape(run.study["name"]),
         summary=page_text.summary(run),
         notes=page_text.paragraphs(notes),
@@ -45,9 +41,9 @@ def _page(run: Run, folder: Path) -> str:
         study=page_text.study(run.study),
         # Without a "<", no name can end the script element that holds the data.
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
-        style=_asset("page.css"),
+        style=asset("page.css"),
         plotly=get_plotlyjs(),
-        script="\n".join(map(_asset, _SCRIPTS)),
+        script="\n".join(map(asset, _SCRIPTS)),
     )
 
 

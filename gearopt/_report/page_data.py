@@ -31,6 +31,8 @@ def _tables(run: Run, columns: int) -> tuple[dict[str, pd.DataFrame], list[str]]
     pieces = list(excerpts.scan(run.path / FRONT, names))
     goals = pd.concat(pieces, ignore_index=True) if pieces else pd.DataFrame()
     places = excerpts.spread(goals, search["per"], int(MAX_FRONT * share))
+    picks = [pick["row"] for pick in run.info.get("short_list", ()) if pick["choice"]]
+    places = np.union1d(places, picks).astype(int)
     tables, notes = {"front": excerpts.rows_at(run.path / FRONT, lambda _: places)}, []
     if len(places) < len(goals):
         notes.append(
@@ -122,6 +124,12 @@ def page_data(run: Run, types: Mapping[str, type]) -> tuple[dict[str, Any], list
         "require": run.study["require"],
         "designs": details.designs,
         "teeth": list(details.teeth),
+        **details.sheets.data(),
+        "picks": [
+            [pick["choice"], pick["row"]]
+            for pick in run.info.get("short_list", ())
+            if pick["choice"]
+        ],
         "map": _MAP | {"rows": _maps(tables.get("front", rows[:0]))},
         "colours": COLOURS,
     }, notes

@@ -4,13 +4,11 @@ import contextlib
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
-from gearopt._errors import InputError, quietly
+from gearopt._errors import InputError
 from gearopt._models.mesh_cycle import LAYOUTS
 from gearopt._physics.mesh_cycle import Contacts
+from gearopt._report.page_sheets import with_hidden
 from gearopt._study import sprung
-from gearopt._study.given_rows import asked
 from gearopt._study.vibrating import HARMONICS, vibration_of
 from gearopt._trains.vibration import KINDS
 
@@ -25,13 +23,8 @@ _OF_SPRINGS = (
     "support",
     "planet_bearing_stiffness",
 )
-_HIDDEN = (
-    *(
-        f"_{n}_{m}"
-        for n in (*Contacts._fields, "line_x", "line_y", "lever")
-        for m in ("sun", "ring")
-    ),
-    *(f"_{n}_{gear}" for n in ("mass", "polar", "base") for gear in ("sun", "planet", "ring")),
+_HIDDEN = tuple(
+    f"_{name}_" for name in (*Contacts._fields, "line", "lever", "mass", "polar", "base")
 )
 
 
@@ -58,16 +51,8 @@ def _campbell(design: Mapping[str, Any]) -> dict[str, Any]:
 
 def campbells(designs: Sequence[Mapping[str, Any]], geometry: Collection[str]) -> list[Any]:
     """For single stages, whose keys of `geometry` are known."""
-    table = pd.DataFrame(designs)
-    keys = [key for key in table if key in geometry or key.startswith(_OF_SPRINGS)]
-    with quietly():
-        found = asked(table[keys], {"mesh_cycle": True}, hidden=True, names=_HIDDEN)
-        (rows,) = found.batches(len(table))
-    hidden = zip(*(rows.numbers(name).tolist() for name in _HIDDEN), strict=True)
-    return [
-        _campbell({**design, **dict(zip(_HIDDEN, own, strict=True))})
-        for design, own in zip(designs, hidden, strict=True)
-    ]
+    keys = {key for design in designs for key in design if key.startswith(_OF_SPRINGS)}
+    return list(map(_campbell, with_hidden(designs, {*keys, *geometry}, _HIDDEN, mesh_cycle=True)))
 
 
 def response(row: Mapping[str, Any], stage: int | None) -> list[list[Any]] | None:

@@ -14,9 +14,9 @@ from matplotlib import cm, colors, ticker
 from gearopt._errors import prefixed, warn
 from gearopt._io.results import SUMMARY, Run
 from gearopt._io.text import printable
-from gearopt._io.units import unit
+from gearopt._io.units import unit, words
 from gearopt._report import figures
-from gearopt._report.figures import COLOURS, DASHES, with_unit, words
+from gearopt._report.figures import COLOURS, DASHES, with_unit
 from gearopt._report.plot_choice import usual_plots
 from gearopt._report.plot_map import draw_map
 from gearopt._report.plot_rows import Source

@@ -21,16 +21,18 @@ _BUILT = ("layout", "z_", "x_", "module", "face_width", "planets", "stages", "he
 
 
 def _costs(space: Space, rows: Rows) -> np.ndarray:
-    """By objective and row: from 0 for the front's best to 1 for its worst."""
-    signed = [(name, -1) for name in space.goals.maximize] + [(n, 1) for n in space.goals.minimize]
+    """By objective and row: 0 for its best, and 1 for the worst that another's best has in it."""
+    signs = dict.fromkeys(space.goals.maximize, -1) | dict.fromkeys(space.goals.minimize, 1)
     found = []
-    for name, sign in signed:
-        values = sign * rows.numbers(name)
+    for name, sign in signs.items():
+        values = rows.numbers(name)
+        values = np.log(values) if name.endswith("abs_ratio") else values  # compared by quotients
         finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-        if name.endswith("abs_ratio"):  # ratios compare by their quotients
-            values, finite = (sign * np.log(abs(each)) for each in (values, finite))
-        found.append(np.clip((values - finite.min()) / (np.ptp(finite) or 1), -0.01, 1.01))
-    return np.array(found)
+        values = sign * np.clip(values, finite.min() - 1, finite.max() + 1)
+        found.append(values - values.min())
+    costs = np.array(found)
+    spans = costs[:, costs.argmin(axis=1)].max(axis=1, keepdims=True)
+    return costs / np.where(spans > 0, spans, np.maximum(costs.max(axis=1, keepdims=True), 1e-300))
 
 
 def _groups(space: Space, rows: Rows) -> dict[str, np.ndarray]:
@@ -60,10 +62,14 @@ def _choices(space: Space, rows: Rows) -> list[tuple[str, int]]:
         for word, name, own in zip(words, names, costs, strict=True)
     ]
     groups = [
-        (f"of {label}", int(own[distance[own].argmin()]))
+        (f"for {label}", int(own[distance[own].argmin()]))
         for label, own in _groups(space, rows).items()
     ]
-    return groups + bests + [("balanced", int(distance.argmin()))] * (len(names) > 1)
+    return (
+        sorted(groups, key=lambda own: own[1])
+        + bests
+        + [("balanced", int(distance.argmin()))] * (len(names) > 1)
+    )
 
 
 def _of_planes(stage: Mapping[str, Any], key: str, digits: int) -> str:

@@ -27,8 +27,8 @@ def _points(usual: Interval, every: Interval, step: float) -> np.ndarray:
     for stride in (step ** (2**k) for k in itertools.count(1)):
         if found[0] <= every[0] and found[-1] >= every[1]:
             return np.array(found)
-        found[:0] = [max(found[0] / stride, every[0])] * (found[0] > every[0])
-        found += [min(found[-1] * stride, every[1])] * (found[-1] < every[1])
+        found[:0] = [max(found[0] / stride, every[0])] * bool(found[0] > every[0])
+        found += [min(found[-1] * stride, every[1])] * bool(found[-1] < every[1])
     raise AssertionError
 
 

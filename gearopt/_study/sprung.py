@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gearopt._errors import InputError
 from gearopt._io import values
 from gearopt._physics.mesh_cycle import Contacts
 from gearopt._trains.vibration import MEMBERS, SprungSet
@@ -33,14 +32,7 @@ class Numbers(NamedTuple):
 
 def own_settings(settings: dict[str, Any]) -> dict[str, float]:
     """Takes them out of the design's."""
-    found = {key: values.number(key, settings.pop(key)) for key in OWN_KEYS if key in settings}
-    for key, value in found.items():
-        if not OWN_KEYS[key][0] <= value <= OWN_KEYS[key][1]:
-            raise InputError(
-                f"{key}: {value:g} is not possible; it must be from {OWN_KEYS[key][0]:g} to "
-                f"{OWN_KEYS[key][1]:g}"
-            )
-    return found
+    return {k: values.within(k, settings.pop(k), *OWN_KEYS[k]) for k in OWN_KEYS if k in settings}
 
 
 def _radii(design: Mapping[str, Any]) -> dict[str, float]:

@@ -44,15 +44,16 @@ function planeFigure(gears, radius, prefix) {
   return element("figure", {}, svg, element("figcaption", {}, caption));
 }
 
-// All planes and stages share one scale.
-function drawings(stages) {
-  const radius = Math.max(...stages.map(({ scene }) => (Array.isArray(scene) ? scene[0] : 0)));
+// All planes and stages share one scale, with those of any rows that are shown beside them.
+function drawings(stages, beside = []) {
+  const all = [...stages, ...beside.flatMap((row) => data.designs[row].stages)];
+  const radius = Math.max(...all.map(({ scene }) => (Array.isArray(scene) ? scene[0] : 0)));
   const figures = stages.flatMap(({ scene }, k) => {
     const prefix = stages.length > 1 ? `stage ${k + 1}: ` : "";
     if (!Array.isArray(scene)) return [element("p", { className: "quiet" }, prefix + scene)];
     return scene[1].map((gears) => planeFigure(gears, radius, prefix));
   });
-  return element("div", { className: "drawings" }, ...figures);
+  return element("div", { className: "drawings" }, ...figures, beside.length ? "" : sectionFigure(stages));
 }
 
 const textCell = (text, className = "") => element("td", { className }, text);
@@ -131,10 +132,15 @@ function boundTable(row) {
   }));
 }
 
-function showDesign(row) {
+// `held` is the row that others are compared with, or null; `onHold` changes it.
+function showDesign(row, held, onHold) {
   const { stages, losses } = data.designs[row];
   const table = cell("table", row), number = cell("row", row);
   const parts = [element("h2", {}, `Row ${number} of ${table}.parquet`)];
+  const [text, next] = held === null ? ["Compare with another", row] : ["Stop comparing", null];
+  parts.push(element("button", { id: "compare", type: "button", onclick: () => onHold(next) }, text));
+  if (held === row) parts.push(element("p", { className: "quiet" }, "Now choose the other, in the chart or the table."));
+  else if (held !== null) parts.push(element("div", { className: "gears" }, comparison(held, row)));
   const heading = (text, remark) =>
     element("h3", {}, text, element("span", { className: "quiet", style: "font-weight: 400" }, remark));
   if (stages.length) {
@@ -142,9 +148,12 @@ function showDesign(row) {
   }
   const leading = stages.length ? [] : data.listed.filter((name) => !["row", "table"].includes(name));
   parts.push(heading("Figures", ""), figureTable("figures", [...new Set([...leading, ...MAIN_FIGURES])], row));
+  stages.forEach(({ sheet }, k) => {
+    if (sheet !== undefined) parts.push(heading(stages.length > 1 ? `Gears of stage ${k + 1}` : "Gears", ""), gearTable(row, k));
+  });
   parts.push(heading("Where the power is lost", ", as a share of the input"), lossTable(losses, row));
   if (data.map.rows[row]) {
-    parts.push(heading("Efficiency", ", by output torque and input speed"), mapTable(data.map.rows[row], row));
+    parts.push(heading("Efficiency", ", by output torque and input speed"), element("div", { className: "gears" }, mapTable(data.map.rows[row], row)));
   }
   stages.forEach(({ vibration }, k) => {
     const command = `gearopt vibrate DIR --row ${number}` + (stages.length > 1 ? ` --stage ${k + 1}` : "");
@@ -163,9 +172,9 @@ function showDesign(row) {
   const open = byId("design").querySelector("details")?.open ?? false;
   parts.push(element("details", { open }, element("summary", {}, "All columns"), all));
   if (stages.length && table === "front") {
-    const command = `gearopt draw DIR --row ${number}`;
-    parts.push(element("p", { className: "quiet" }, "The flanks here are coarse. For true outlines: ",
-      element("code", {}, `${command} -o gears.dxf`)));
+    parts.push(element("p", { className: "quiet" }, "The flanks here are coarse. For the whole data sheet, and for true parts: ",
+      element("code", {}, `gearopt sheet DIR --row ${number} -o sheet.html`),
+      element("code", {}, `gearopt draw DIR --row ${number} -o gears.step`)));
   }
   byId("design").replaceChildren(...parts);
 }

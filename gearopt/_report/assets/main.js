@@ -4,7 +4,7 @@ const PAGE_ROWS = 200;
 
 function explore() {
   const listed = data.listed.filter((name) => columns.has(name));
-  let rows = [], chosen = 0, length = PAGE_ROWS, sort = {};
+  let rows = [], chosen = 0, held = null, length = PAGE_ROWS, sort = {};
 
   const view = () => ({
     x: byId("x").value, y: byId("y").value, colour: byId("colour").value,
@@ -27,8 +27,15 @@ function explore() {
     byId(`row-${chosen}`)?.classList.remove("chosen");
     chosen = row;
     byId(`row-${chosen}`)?.classList.add("chosen");
-    showDesign(row);
+    showDesign(row, held, hold);
     chart();
+    // On a narrow screen the panel lies below the table.
+    if (byId("design").offsetLeft <= byId("chart").offsetLeft) byId("design").scrollIntoView();
+  }
+
+  function hold(row) {
+    held = row;
+    showDesign(chosen, held, hold);
   }
 
   function chooseOnChart(row) {
@@ -81,7 +88,11 @@ function explore() {
     byId("scroller").scrollLeft = byId("scroller").scrollWidth;
   };
   byId("explorer").hidden = false;
-  showDesign(chosen);
+  for (const [choice, number] of data.picks) {
+    const row = [...Array(data.count).keys()].find((k) => cell("row", k) === number);
+    byId("picks").append(element("button", { type: "button", onclick: () => choose(row) }, choice));
+  }
+  showDesign(chosen, held, hold);
   filter().then((plot) => plot.on("plotly_click", ({ points }) => chooseOnChart(points[0].customdata)));
 }
 

@@ -1,0 +1,67 @@
+// The head of a design's data sheet, and two designs side by side.
+
+const MIRRORED = ["housing", "carrier", "sun", "ring"];
+const FOR_THE_SHOP = /diameter|thickness|span|pins/;
+
+// The stages follow each other from the input. The lower half passes between the planets.
+function sectionFigure(stages) {
+  const sections = stages.map(({ sheet }) => data.sheets[sheet]?.section);
+  if (sections.includes(undefined)) return "";
+  const svg = svgElement("svg", { class: "section", role: "img", "aria-label": "axial section" });
+  let start = 0, radius = 0;
+  for (const section of sections) {
+    for (const [word, first, last, inner, outer] of section) {
+      const part = data.words[word];
+      for (const y of MIRRORED.includes(part) ? [-outer, inner] : [-outer]) {
+        svg.append(svgElement("rect", { x: start + first, y, width: last - first, height: outer - inner, class: part }));
+      }
+      radius = Math.max(radius, outer);
+    }
+    start += Math.max(...section.map(([, , last]) => last));
+  }
+  svg.setAttribute("viewBox", [-0.01 * radius, -1.01 * radius, start + 0.02 * radius, 2.02 * radius].join(" "));
+  return element("figure", {}, svg, element("figcaption", {}, `axial section, ${numeral(start, 3)}\u00a0mm long`));
+}
+
+const sheetValue = (value) => (value === null ? "–" : typeof value === "number" ? numeral(value) : value);
+
+// By label: a value for each gear. The first row names the gears.
+function gearRows(row, k) {
+  const stage = data.designs[row].stages[k], gears = data.sheets[stage?.sheet]?.gears ?? [];
+  const rows = gears.map(([word, ...values]) => [data.words[word], values.map(sheetValue)]);
+  const bearing = cell(`stage${k + 1}_planet_bearing`, row) ?? (k ? null : cell("planet_bearing", row));
+  return bearing && gears.length ? [...rows, ["planet bearing", [bearing]]] : rows;
+}
+
+function gearTable(row, k) {
+  const rows = gearRows(row, k), count = rows[0]?.[1].length;
+  const table = tableOf("", rows.map(([label, values]) => [
+    textCell(label),
+    ...values.map((value) => Object.assign(numberCell(value), { colSpan: count / values.length })),
+  ]));
+  return element("div", { className: "gears" }, table);
+}
+
+function comparison(first, second) {
+  const pair = [first, second];
+  const line = (label, values) => [
+    textCell(label),
+    ...values.map((value) => textCell(value, values[0] === values[1] ? "same" : "differs")),
+  ];
+  const names = [...new Set([...data.listed, ...MAIN_FIGURES])].filter((name) =>
+    !/^(row|table|stage\d_.*)$/.test(name) && pair.some((row) => ![null, ""].includes(cell(name, row))));
+  const rows = names.map((name) => line(name, pair.map((row) => shown(name, row))));
+  const count = Math.max(...pair.map((row) => data.designs[row].stages.length));
+  for (let k = 0; k < count; k++) {
+    const gears = pair.map((row) => new Map(gearRows(row, k)));
+    const labels = [...new Set(gears.flatMap((own) => [...own.keys()]))];
+    for (const label of labels.filter((own) => !FOR_THE_SHOP.test(own))) {
+      const values = gears.map((own) => (own.has(label) ? [...own.get(label)] : ["–"]));
+      const texts = values.map((own) => (new Set(own).size > 1 ? own : own.slice(0, 1)).join(" / "));
+      rows.push(line(label || (count > 1 ? `stage ${k + 1}` : "gears"), texts));
+    }
+  }
+  const titles = pair.map((row) => element("th", {}, `row ${cell("row", row)} of ${cell("table", row)}`));
+  const plans = pair.map((row) => element("td", {}, drawings(data.designs[row].stages, pair)));
+  return tableOf("comparison", [[textCell(""), ...titles], ...(count ? [[textCell(""), ...plans]] : []), ...rows]);
+}
