@@ -1,6 +1,5 @@
 """What the package raises and warns with."""
 
-import difflib
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -44,6 +43,8 @@ def warn(message: str) -> None:
 
 def suggest(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, or a short list."""
+    import difflib
+
     names = list(dict.fromkeys(known))
     close = difflib.get_close_matches(str(word)[:100].lower(), names, n=1)
     if close:

@@ -2,7 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -11,14 +12,35 @@ from gearopt._errors import InputError
 MAX_JOBS = 1024
 
 
+_limits: list[int] = []
+
+
+def _cores() -> int:
+    """Those that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return getattr(os, "process_cpu_count", os.cpu_count)() or 1
+
+
+def allowed() -> int:
+    """For work that no caller hands a count to, such as compiling."""
+    return min([_cores(), *_limits])
+
+
+@contextmanager
+def limited(jobs: Any) -> Iterator[int]:
+    """The `job_count`, which within the block also bounds `allowed`."""
+    _limits.append(count := job_count(jobs))
+    try:
+        yield count
+    finally:
+        _limits.remove(count)
+
+
 def job_count(jobs: Any) -> int:
     """The threads to use: all cores, unless a number is given."""
     if jobs is None:
-        return (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
+        return _cores()
     if isinstance(jobs, bool) or not hasattr(jobs, "__index__") or not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"jobs: {jobs!r} is not possible; it must be from 1 to {MAX_JOBS}")
     return int(jobs)

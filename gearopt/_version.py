@@ -1,2 +1,17 @@
-__version__ = "0.1.0"
+from functools import cache
+
+__version__ = "0.2.0"
 FORMAT_VERSION = 1  # of studies, train files and result folders
+
+
+@cache
+def code_digest() -> str:
+    """Tells apart two builds of one version, but not a checkout's line endings."""
+    import hashlib
+    from pathlib import Path
+
+    package, found = Path(__file__).parent, hashlib.sha256()
+    paths = [*package.glob("*.py"), *package.glob("_*/**/*.py"), *package.glob("_models/*/*.csv")]
+    for name in sorted(path.relative_to(package).as_posix() for path in paths):
+        found.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return found.hexdigest()[:12]

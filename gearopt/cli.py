@@ -1,71 +1,30 @@
-"""The `gearopt` command."""
+"""The `gearopt` command. It imports almost nothing before it can take a Ctrl-C."""
 
-import atexit
-import gc
-import io
 import os
+import signal
 import sys
-import warnings
-from typing import Annotated, Any
-
-import typer
-
-from gearopt._commands import EXAMPLES, chosen, complain, designs, reporting, say, trains
-from gearopt._errors import InputError
-from gearopt._version import __version__
 
 __all__ = ["main"]
 
-_app = typer.Typer(
-    add_completion=False,
-    epilog=EXAMPLES["design"],
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for _command in (*designs.COMMANDS, *reporting.COMMANDS, *chosen.COMMANDS, *trains.COMMANDS):
-    _app.command(epilog=EXAMPLES[_command.__name__])(_command)
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"gearopt {__version__}")
-        raise typer.Exit
-
-
-@_app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Search, rate and draw planetary gear trains."""
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    say(f"warning: {message}")
-
 
 def main() -> None:
-    # No command multiplies large matrices, and idle BLAS threads slow the start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects and no garbage; collecting them would take a tenth of a small run.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # users' text may not fit its code page
-        sys.stdout.reconfigure(errors="backslashreplace")
-    warnings.showwarning = _show_warning
+    pressed = []
+
+    def interrupt(*_: object) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
     try:
-        _app(prog_name="gearopt")
-    except SystemExit as leaving:
-        if leaving.code == 130:  # Ctrl-C; a thread may still be in a kernel
-            sys.stdout.flush()
-            os._exit(130)
-        raise
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
-    except (InputError, OSError) as error:
-        complain(error)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        from gearopt._commands.app import run
+
+        run()
+    except BaseException as error:
+        # A library that is being imported may turn the interrupt into an error of its own.
+        if not (
+            pressed or isinstance(error, KeyboardInterrupt) or getattr(error, "code", 0) == 130
+        ):
+            raise
+        sys.stdout.flush()
+        os._exit(130)  # a thread may still be in a kernel

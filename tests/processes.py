@@ -1,6 +1,7 @@
 """Real processes for the tests."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -8,8 +9,11 @@ import time
 from functools import partial
 
 import numpy as np
+import pytest
 
 COMMAND = [sys.executable, "-m", "gearopt"]
+IS_WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(IS_WINDOWS, reason="it needs signals, limits or file modes")
 
 
 def gearopt_command(*arguments, **options):
@@ -18,15 +22,25 @@ def gearopt_command(*arguments, **options):
     )
 
 
-def start(*arguments, **options):
-    return subprocess.Popen(
-        [*COMMAND, *map(str, arguments)],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        # A test run in the background ignores Ctrl-C, and its children would too.
-        **{"preexec_fn": partial(signal.signal, signal.SIGINT, signal.SIG_DFL)} | options,
-    )
+def python(code, folder, **environment):
+    command, environment = [sys.executable, "-c", code], os.environ | environment
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def start(*arguments, command=COMMAND, **options):
+    if not IS_WINDOWS:  # a test run in the background ignores Ctrl-C, and its children would too
+        options["preexec_fn"] = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([*command, *map(str, arguments)], text=True, **pipes, **options)
+
+
+def on_a_full_disk(size, *arguments, **options):
+    """A limit on the size of files makes writes fail as a full disk does."""
+    import resource
+
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}  # it would keep half a file
+    return gearopt_command(*arguments, preexec_fn=limit, env=environment, **options)
 
 
 def wait_until(condition, process=None):
@@ -42,5 +56,5 @@ def checkpoint(folder):
     try:
         with np.load(folder / ".unfinished" / "state.npz") as file:
             return json.loads(file["state"].tobytes())
-    except FileNotFoundError:
+    except (FileNotFoundError, PermissionError):  # on Windows, while it is replaced
         return {}

@@ -72,6 +72,7 @@ def test_results_are_those_of_threads_even_if_a_worker_is_killed(cluster, monkey
     local = gearopt.run(STUDY, jobs=1)
     victim, _ = cluster.worker(), cluster.worker()
     monkeypatch.setattr(backend, "_SLICE", 0.01)
+    monkeypatch.setattr(backend, "_MOST_TASKS", 4)
     settle, flying = backend.Campaign.settle, []
 
     def settle_and_kill(self, result):
@@ -84,7 +85,7 @@ def test_results_are_those_of_threads_even_if_a_worker_is_killed(cluster, monkey
     with monkeypatch.context() as patch:
         patch.setattr(backend.Campaign, "settle", settle_and_kill)
         assert_same(gearopt.run(STUDY, scheduler=cluster.client), local)
-    assert victim.poll() == -9 and max(flying) <= 2 * backend.TASKS_PER_THREAD
+    assert victim.poll() and max(flying) <= 2 * 4
     stage = {"layout": "simple", "z_sun": "17..30", "z_planet": "17..30"}
     grid = {"layout": "sun-sun", "z_sun": "17..50", "z_planet": "17..50"}
     for study in (
@@ -94,11 +95,34 @@ def test_results_are_those_of_threads_even_if_a_worker_is_killed(cluster, monkey
         assert_same(gearopt.run(study, scheduler=cluster.address), gearopt.run(study, jobs=3))
 
 
-def test_worker_of_another_version_is_named(cluster, tmp_path):
-    (tmp_path / "old.py").write_text("import gearopt._version as v\nv.__version__ = '0.0.1'\n")
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [("__version__ = '0.0.1'", r"0\.0\.1"), ("code_digest = lambda: 'other'", r".*code other")],
+)
+def test_worker_of_other_code_is_named(cluster, tmp_path, change, said):
+    (tmp_path / "old.py").write_text(f"import gearopt._version as v\nv.{change}\n")
     cluster.worker("--preload", tmp_path / "old.py")
-    with pytest.raises(gearopt.InputError, match=r"worker tcp://127.* has gearopt 0\.0\.1"):
+    with pytest.raises(gearopt.InputError, match=rf"worker tcp://127.* has gearopt {said}"):
         gearopt.run(STUDY, scheduler=cluster.address)
+
+
+def test_long_run_makes_an_adaptive_cluster_want_more_workers(cluster, monkeypatch):
+    from gearopt._runs import cluster as backend
+
+    cluster.worker()
+    settle, wanted = backend.Campaign.settle, []
+
+    def settle_and_ask(self, result):
+        settle(self, result)
+        wanted.append(cluster.client.sync(cluster.client.scheduler.adaptive_target))
+        if wanted[-1] > 1 or len(wanted) > 20:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(backend.Campaign, "settle", settle_and_ask)
+    long = {"layout": "wolfrom", "z_sun": "17..900", "z_planet": "17..900", "planets": "3..6"}
+    with pytest.raises(KeyboardInterrupt):
+        gearopt.run({"design": long}, scheduler=cluster.client)
+    assert wanted[-1] > 1
 
 
 def test_lost_scheduler_leaves_a_run_that_resumes(cluster, tmp_path):

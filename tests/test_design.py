@@ -9,7 +9,7 @@ from processes import gearopt_command
 from typer.testing import CliRunner
 
 import gearopt
-from gearopt import cli
+from gearopt._commands.app import app
 
 SETS = {"layout": ["simple", "star", "stepped"], "z_sun": "17..30", "z_planet": "17..30"}
 
@@ -116,7 +116,7 @@ def test_wide_output_is_folded_and_whole():
     names = [
         f"{k}_diameter_{g}_mm" for k in ("tip", "root") for g in ("sun", "ring1", "ring2", "sun2")
     ]
-    text = CliRunner().invoke(cli._app, ["evaluate", *keys, "--columns", ",".join(names)]).stdout
+    text = CliRunner().invoke(app, ["evaluate", *keys, "--columns", ",".join(names)]).stdout
     assert widest(text) <= 80 and text.count("diameter_") == len(names)
     for words in (
         ["evaluate", *keys],
@@ -124,14 +124,14 @@ def test_wide_output_is_folded_and_whole():
         ["sheet", *keys, "--row=2"],
         ["keys"],
     ):
-        done = CliRunner().invoke(cli._app, words)
+        done = CliRunner().invoke(app, words)
         assert done.exit_code == 0 and widest(done.stdout) <= 80
 
 
 def test_each_command_has_an_example_and_a_function():
-    for command in cli._app.registered_commands:
+    for command in app.registered_commands:
         name = command.callback.__name__
-        text = CliRunner().invoke(cli._app, [name, "--help"]).stdout
+        text = CliRunner().invoke(app, [name, "--help"]).stdout
         assert f"gearopt {name} " in text.partition("Example:")[2] and widest(text) <= 80
         assert callable(getattr(gearopt, name))
 

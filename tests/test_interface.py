@@ -15,8 +15,8 @@ import pytest
 import typer
 
 import gearopt
-from gearopt import cli
 from gearopt._api.fitting import Calibration
+from gearopt._commands.app import app
 from gearopt._io.results import Run
 from gearopt._models._frame.declare import every_figure
 from gearopt._models._frame.keys import every_key
@@ -54,7 +54,7 @@ def interface():
         Resonance,
         SpeedResponse,
     ]
-    commands = typer.main.get_command(cli._app).commands
+    commands = typer.main.get_command(app).commands
     modules = [module.name for module in pkgutil.iter_modules(gearopt.__path__)]
     return {
         "names": sorted(gearopt.__all__),

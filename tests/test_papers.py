@@ -12,7 +12,7 @@ from reports import STUDIES, WOLFROM
 from typer.testing import CliRunner
 
 import gearopt
-from gearopt import cli
+from gearopt._commands.app import app
 
 ESMAIL, GALVAGNO = (STUDIES / "trains" / f"{n}.toml" for n in ("esmail-juber", "galvagno-case-a"))
 
@@ -145,5 +145,5 @@ def test_each_command_of_the_manual_s_list_runs(tmp_path, monkeypatch):
     assert len(commands) > 15
     for command in commands:
         words = command.split() + ["--speeds-rpm", "2000,4000"] * command.startswith("vibrate")
-        done = CliRunner().invoke(cli._app, words)
+        done = CliRunner().invoke(app, words)
         assert done.exit_code == 0, (command, done.output, done.exception)

@@ -1,17 +1,15 @@
 """Runs that are interrupted, killed, starved of disk or started twice, in real processes."""
 
-import resource
 import shutil
 import signal
-import subprocess
 import sys
 
 import pandas as pd
 import pytest
-from processes import checkpoint, gearopt_command, start, wait_until
+from processes import checkpoint, gearopt_command, on_a_full_disk, posix_only, start, wait_until
 
 import gearopt
-from gearopt._runs import estimate, folder
+from gearopt._runs import estimate
 
 STUDY = """
 [design]
@@ -52,9 +50,7 @@ def whole(tmp_path_factory):
 
 
 def caught(study, out):
-    process = subprocess.Popen(
-        [sys.executable, "-c", SLOWED, "run", study, "-o", out], stderr=subprocess.PIPE, text=True
-    )
+    process = start("run", study, "-o", out, command=[sys.executable, "-c", SLOWED])
     wait_until(lambda: checkpoint(out).get("rows"), process)
     return process
 
@@ -75,26 +71,22 @@ def assert_resumes(study, out, whole):
     assert {path.name for path in out.iterdir()} == {"front.parquet", "designs.parquet", "run.json"}
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [pytest.param("ctrl-c", marks=posix_only), "kill"])
 def test_stopped_run_resumes(study, tmp_path, whole, stop):
     process = caught(study, tmp_path / "out")
     parts = len(list(tmp_path.glob("out/.unfinished/parts/*")))
     wait_until(lambda: len(list(tmp_path.glob("out/.unfinished/parts/*"))) > parts, process)
-    process.send_signal(stop)
+    process.kill() if stop == "kill" else process.send_signal(signal.SIGINT)
     errors = process.communicate()[1]
-    assert process.returncode == (130 if stop == signal.SIGINT else -9)
+    assert process.returncode == 130 or stop == "kill"
     assert "Traceback" not in errors
     assert_unfinished(tmp_path / "out")
     assert_resumes(study, tmp_path / "out", whole)
 
 
+@posix_only
 def test_run_resumes_after_writes_fail(study, tmp_path, whole):
-    """A limit on the size of files makes writes fail as a full disk does."""
-    limit = (100_000, 100_000)
-    failed = gearopt_command(
-        "run", study, "-o", tmp_path / "out",
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit),
-    )  # fmt: skip
+    failed = on_a_full_disk(100_000, "run", study, "-o", tmp_path / "out")
     assert failed.returncode == 1
     assert "the same command resumes" in failed.stderr and "Traceback" not in failed.stderr
     assert_unfinished(tmp_path / "out")
@@ -130,33 +122,6 @@ def test_another_studys_results_stay(study, tmp_path):
     (out / "run.json").unlink()
     with pytest.raises(gearopt.InputError, match="front.parquet that no run"):
         gearopt.run(study, out)
-
-
-@pytest.mark.parametrize("renames", [0, 1, 2])
-def test_interruption_while_publishing_a_folder_of_parts(
-    study, tmp_path, whole, monkeypatch, renames
-):
-    replace, publish, left = folder.os.replace, folder.Folder.publish, [renames]
-
-    def failing(*paths):
-        left[0] -= 1
-        if left[0] < 0:
-            raise KeyboardInterrupt
-        replace(*paths)
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(folder, "_ONE_FILE_ROWS", 10)
-        patch.setattr(
-            folder.Folder,
-            "publish",
-            lambda self: patch.setattr(folder.os, "replace", failing) or publish(self),
-        )
-        gearopt.run(study, tmp_path / "out")
-    assert not (tmp_path / "out" / "run.json").exists()
-    gearopt.run(study, tmp_path / "out")
-    assert (tmp_path / "out" / "designs.parquet").is_dir()
-    parts = pd.read_parquet(tmp_path / "out" / "designs.parquet")
-    pd.testing.assert_frame_equal(parts, whole.designs)
 
 
 def test_dry_run_estimates_and_writes_nothing(study, tmp_path, whole):

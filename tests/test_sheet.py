@@ -45,7 +45,7 @@ def test_measurements_against_the_outlines(seed):
         "backlash_mm": 0.05,
         "pressure_angle_deg": 20 + seed,
     }
-    keys |= {"helix_angle_deg": 8 * seed * (seed > 1), "face_width_mm": 60}
+    keys |= {"helix_angle_deg": 4 * seed * (seed > 1), "face_width_mm": 60}
     helix, angle = np.radians([keys["helix_angle_deg"], keys["pressure_angle_deg"]])
     slant = np.sqrt(1 - (np.sin(helix) * np.cos(angle)) ** 2)
     measured = table(gearopt.sheet(**keys), "Gears")

@@ -17,7 +17,7 @@ from gearopt._io.rows import Rows
 from gearopt._study.given_rows import Asked, asked
 from gearopt._study.goals import names_in
 from gearopt._study.row_groups import below_safety, warn_of_results
-from gearopt._threads import each, job_count
+from gearopt._threads import each, limited
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,11 +107,12 @@ def evaluate(
     names = None if columns is None else names_in("columns", columns)
     if names == ():
         raise InputError("columns: the list is empty; name some, or leave it out for all")
-    found = asked(table, parameters, threads := job_count(jobs), names=names)
-    labelled = _labels(table, {*found.own, *(names or found.designs.types)}) | found.own
-    if stream and out is not None:
-        return _streamed(found, labelled, Path(out))
-    (rows,) = found.batches(found.designs.size)
+    with limited(jobs) as threads:
+        found = asked(table, parameters, threads, names=names)
+        labelled = _labels(table, {*found.own, *(names or found.designs.types)}) | found.own
+        if stream and out is not None:
+            return _streamed(found, labelled, Path(out))
+        (rows,) = found.batches(found.designs.size)
     frame = _frame(rows, found.own, threads)
     if isinstance(table, pd.DataFrame):
         frame.index = table.index

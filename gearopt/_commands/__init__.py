@@ -49,9 +49,16 @@ def say(text: str) -> None:
     print(wrapped(text, "  "), file=sys.stderr, flush=True)
 
 
+def reason_of(error: Exception) -> str:
+    """Without the number of a system's error."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: " * bool(error.filename) + error.strerror
+    return str(error)
+
+
 def complain(error: Exception) -> None:
     """In a log or a pipe it stays one line."""
-    text = f"error: {error}"
+    text = f"error: {reason_of(error)}"
     print(wrapped(text, "  ") if sys.stderr.isatty() else text, file=sys.stderr, flush=True)
 
 

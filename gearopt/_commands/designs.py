@@ -9,9 +9,19 @@ from typing import Annotated, Any
 import typer
 
 import gearopt
-from gearopt._commands import Settings, complain, example, keywords, out_option, say, settings
+from gearopt._commands import (
+    Settings,
+    complain,
+    example,
+    keywords,
+    out_option,
+    reason_of,
+    say,
+    settings,
+)
 from gearopt._commands.reporting import report_text
 from gearopt._errors import InputError
+from gearopt._io.atomic import folder_name
 from gearopt._io.layout import wrapped
 
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Threads; all cores by default.")]
@@ -37,9 +47,9 @@ def _run_one(
 
     space = space_of(study, given)
     name = space.resolved["name"]
-    path = out or Path("results", name)
+    path = out or Path("results", folder_name(name))
     if batch is not None:
-        folders = (name + f"-{k}" * (k > 1) for k in itertools.count(1))
+        folders = (folder_name(name) + f"-{k}" * (k > 1) for k in itertools.count(1))
         path = (out or Path("results")) / next(f for f in folders if f.casefold() not in batch)
         batch.add(path.name.casefold())
     if verbose:
@@ -145,7 +155,7 @@ def run(
             raise
         except (InputError, OSError) as error:
             complain(error)
-            lines.append(f"FAILED  {study}: {str(error).removeprefix(f'{study}: ')}")
+            lines.append(f"FAILED  {study}: {reason_of(error).removeprefix(f'{study}: ')}")
             status = max(status, 2 if isinstance(error, InputError) else 1)
         except KeyboardInterrupt:
             print("\nInterrupted; the same command resumes the run.", file=sys.stderr)

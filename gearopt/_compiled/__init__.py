@@ -6,15 +6,20 @@ digest of everything that the kernel reaches.
 
 A kernel and its callees are undecorated functions of this package. They allocate nothing and
 raise nothing: callers pass every buffer, and arithmetic follows IEEE 754 (no fastmath).
+
+This way leans on Numba's internals. Where it fails, `plain` takes over for the rest of the process.
 """
 
+import contextlib
 import ctypes
+import hashlib
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -22,12 +27,16 @@ from typing import Any
 import numpy as np
 
 from gearopt import _activity, _threads
-from gearopt._compiled import store
+from gearopt._compiled import loader, store
+from gearopt._errors import warn
 
 LANES = 8  # rows that a formula computes side by side: a tile
 FIRST_TILE = 2  # in a list of tiles, after their count and a cell for the list's owner
 _LOADING = threading.RLock()
 _MOST_BUILDERS = 8
+BUILT = "gearopt built"  # the builder's line for each kernel
+_INTERRUPTED = (-signal.SIGINT, 130, 0xC000013A)  # exit codes; the last is that of Windows
+_is_plain = bool(os.environ.get("GEAROPT_PLAIN_NUMBA"))
 
 Argument = type[int] | type[float] | tuple[Any, int]
 
@@ -43,7 +52,7 @@ class Kernel:
         self.function = function
         self.arguments = arguments
         self.name = function.__name__
-        self.is_loaded = False
+        self.address = 0  # until it is loaded
 
     @cached_property
     def key(self) -> str:
@@ -51,12 +60,12 @@ class Kernel:
         return store.key(self.function, self.arguments)
 
     @cached_property
-    def _entry(self) -> Any:
+    def entry(self) -> Any:
         prepare(self)
-        return c_function(self.key, self.arguments)
+        return c_function(self.address, self.arguments)
 
     def __call__(self, *values: Any) -> int:
-        return checked_call(self.name, self._entry, self.arguments, values)
+        return checked_call(self.name, self.entry, flattened(self.name, self.arguments, values))
 
 
 @cache
@@ -91,17 +100,17 @@ def kernel(*arguments: Argument) -> Callable[[Callable[..., int]], Kernel]:
     return lambda function: Kernel(function, _kinds(*arguments))
 
 
-def c_function(symbol: str, arguments: Sequence[Argument]) -> Any:
+def c_function(address: int, arguments: Sequence[Argument]) -> Any:
     flat: list[Any] = []
     for kind in arguments:
         if isinstance(kind, tuple):
             flat += [ctypes.c_void_p] + [ctypes.c_int64] * kind[1]
         else:
             flat.append(ctypes.c_int64 if kind is int else ctypes.c_double)
-    return ctypes.CFUNCTYPE(ctypes.c_int64, *flat)(store.address(symbol))
+    return ctypes.CFUNCTYPE(ctypes.c_int64, *flat)(address)
 
 
-def checked_call(name: str, entry: Any, kinds: Sequence[Argument], values: Sequence[Any]) -> int:
+def flattened(name: str, kinds: Sequence[Argument], values: Sequence[Any]) -> list[Any]:
     """An array goes as a pointer and its shape."""
     flat: list[Any] = []
     for kind, value in zip(kinds, values, strict=True):
@@ -111,6 +120,10 @@ def checked_call(name: str, entry: Any, kinds: Sequence[Argument], values: Seque
         if (value.dtype, value.ndim) != kind or not value.flags.c_contiguous:
             raise TypeError(f"{name} needs a contiguous {kind} array")
         flat += [value.ctypes.data, *value.shape]
+    return flat
+
+
+def checked_call(name: str, entry: Any, flat: Sequence[Any]) -> int:
     result = entry(*flat)
     if result < 0:
         raise RuntimeError(f"the kernel {name} failed; this is a bug")
@@ -134,29 +147,99 @@ def built(
         with Path(folder, "errors").open("w+", errors="replace") as errors:
             pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": errors}
             with subprocess.Popen(command, env=os.environ | settings, **pipes) as child:
-                for _ in child.stdout or ():
-                    tell()
+                for line in child.stdout or ():
+                    if BUILT.encode() in line:  # a start-up script may print too
+                        tell()
+            if child.returncode in _INTERRUPTED:
+                raise KeyboardInterrupt
             if child.returncode:
                 errors.seek(0)
-                raise RuntimeError(f"could not compile:\n{errors.read()}")
+                said = errors.read().strip() or f"the compiler ended with code {child.returncode}"
+                raise RuntimeError(said)
         return [Path(folder, k.key).read_bytes() for k in kernels]
+
+
+def _announced(kernels: Sequence[Kernel], how_often: str) -> Callable[[], None]:
+    count = f"{len(kernels)} kernel{'s' * (len(kernels) > 1)}"
+    print(f"Compiling {count}, {how_often}", file=sys.stderr, flush=True)
+    return _activity.begin("compiling", len(kernels))
+
+
+def _from_cache(symbol: str) -> bool:
+    with contextlib.suppress(loader.Unusable):
+        loader.load(symbol, store.read(symbol) or b"")
+        return True
+    return False
+
+
+def _load_anew(symbol: str, code: bytes) -> None:
+    """Only what loads is kept."""
+    loader.load(symbol, code)
+    store.write(symbol, code)
+
+
+def _load(kernels: Sequence[Kernel]) -> None:
+    if missing := [each for each in kernels if not _from_cache(each.key)]:
+        builders = min(_threads.allowed(), len(missing), _MOST_BUILDERS)
+        shares = [missing[i::builders] for i in range(builders)]
+        tell = _announced(missing, "once for this machine")
+        results = _threads.each(partial(built, tell=tell), shares, builders)
+        for each, code in zip(sum(shares, []), sum(results, []), strict=True):
+            _load_anew(each.key, code)
+    for each in kernels:
+        each.address = loader.address(each.key)
+
+
+@contextlib.contextmanager
+def _or_plain() -> Iterator[None]:
+    global _is_plain
+    try:
+        yield
+    except (loader.Denied, Warning):
+        raise
+    except Exception as error:  # a new Numba or llvmlite could fail in any way
+        _is_plain = True
+        cause = (str(error).strip() or type(error).__name__).splitlines()[-1][:200]
+        warn(
+            f"the usual compiler failed ({cause}), so gearopt falls back to plain Numba. The "
+            "results are the same, but it is slower and compiles in every run; a newer gearopt or "
+            "an older Numba may mend that"
+        )
 
 
 def prepare(*kernels: Kernel) -> None:
     """Load the kernels, and first compile side by side those that are not in the cache."""
     with _LOADING:
-        code = {k: store.read(k.key) for k in kernels if not k.is_loaded}
-        if missing := [k for k in code if code[k] is None]:
-            count = f"{len(missing)} kernel{'s' * (len(missing) > 1)}"
-            print(f"Compiling {count}, once for this machine", file=sys.stderr, flush=True)
-            builders = min(_threads.job_count(None), len(missing), _MOST_BUILDERS)
-            shares = [missing[i::builders] for i in range(builders)]
-            tell = _activity.begin("compiling", len(missing))
-            results = _threads.each(partial(built, tell=tell), shares, builders)
-            for each, machine_code in zip(sum(shares, []), sum(results, []), strict=True):
-                store.write(each.key, machine_code)
-                code[each] = machine_code
-        for each, found in code.items():
-            assert found is not None
-            store.load(found)
-            each.is_loaded = True
+        if not (wanted := [each for each in dict.fromkeys(kernels) if not each.address]):
+            return
+        with _or_plain():
+            loader.check_execution()
+            if not _is_plain:
+                _load(wanted)
+        if left := [each for each in wanted if not each.address]:
+            from gearopt._compiled import plain
+
+            tell = _announced(left, "for this run")
+            for each in left:
+                each.address = plain.address_of(each)
+                tell()
+
+
+_programs: dict[str, int] = {}
+
+
+def linked(assembly: Callable[[str], str]) -> int:
+    """The address of a function that calls loaded kernels, from its text for a symbol.
+
+    It is 0 where kernels must be called one by one.
+    """
+    with _LOADING, _or_plain():
+        if not _is_plain:
+            text = assembly("").encode() + store.toolchain()
+            symbol = "program_" + hashlib.sha256(text).hexdigest()[:24]
+            if symbol not in _programs:
+                if not _from_cache(symbol):
+                    _load_anew(symbol, loader.assembled(assembly(symbol)))
+                _programs[symbol] = loader.address(symbol)
+            return _programs[symbol]
+    return 0

@@ -1,10 +1,9 @@
 """Compiles kernels with Numba, as a program: `build object|assembly FOLDER MODULE:NAME:KEY...`."""
 
 import importlib
-import json
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,11 +13,14 @@ import numba
 from numba import types
 from numba.extending import intrinsic, register_jitable
 
-from gearopt._compiled import Argument, Formula, Kernel, store, wrappers
+from gearopt._compiled import BUILT, Formula, Kernel, loader, plain, wrappers
+from gearopt._compiled.reach import reach
 
 _MATH = re.compile(r"^(declare double @\w+\(double[^)]*\)).*$", re.MULTILINE)
 _RAISING = re.compile(r"^\s*call void @numba_gil_ensure\(.*$", re.MULTILINE)
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS = plain.OPTIONS | {"_nrt": False}
+# What LLVM may call without a declaration.
+_IMPLIED = ("memcpy", "memmove", "memset", "fmod", "sincos", "exp2", "exp10", "ldexp")
 
 
 @cache
@@ -46,26 +48,6 @@ def _viewer(dtype: Any, ndim: int) -> Any:
     return intrinsic(lambda _, pointer, shape: (result(pointer, shape), emit))
 
 
-def _c_function(function: Callable[..., int], arguments: Sequence[Argument]) -> Any:
-    """The function behind a C signature: an array arrives as a pointer and its shape."""
-    _jitable(function)
-    scope = {"function": function}
-    signature, names, passed = [], [], []
-    for i, kind in enumerate(arguments):
-        names.append(f"a{i}")
-        if not isinstance(kind, tuple):
-            signature.append(types.int64 if kind is int else types.float64)
-            passed.append(f"a{i}")
-            continue
-        scope[f"view{i}"] = _viewer(*kind)
-        shape = [f"a{i}_{axis}" for axis in range(kind[1])]
-        names += shape
-        signature += [types.voidptr] + [types.int64] * len(shape)
-        passed.append(f"view{i}(a{i}, ({', '.join(shape)},))")
-    entry = eval(f"lambda {', '.join(names)}: function({', '.join(passed)})", scope)
-    return numba.cfunc(types.int64(*signature), **_OPTIONS)(entry)
-
-
 def _parsed(compiled: Any) -> Any:
     code = compiled.inspect_llvm().replace("{ noinline }", "{ alwaysinline }")
     # Nothing reads errno, so the C library's functions are pure.
@@ -87,13 +69,14 @@ def _on_lanes(formula: Formula, symbol: str) -> Any:
 
 
 def _optimized(kernel: Kernel, symbol: str, machine: Any) -> Any:
-    for function in store.reach(kernel.function):
+    for function in reach(kernel.function):
         _jitable(function)
     if isinstance(kernel, Formula) and not kernel.is_rowwise:
         module = _on_lanes(kernel, symbol)
     else:
         function = wrappers.over_rows(kernel) if isinstance(kernel, Formula) else kernel.function
-        compiled = _c_function(function, kernel.arguments)
+        _jitable(function)
+        compiled = plain.c_function(function, kernel.arguments, _viewer, **_OPTIONS)
         module = _parsed(compiled)
         module.get_function(compiled.native_name).name = symbol
     for each in [*module.functions, *module.global_variables]:
@@ -109,22 +92,27 @@ def _optimized(kernel: Kernel, symbol: str, machine: Any) -> Any:
     return module
 
 
+def _needed(module: Any, code: bytes) -> list[str]:
+    """An intrinsic such as llvm.floor.f64 becomes a call of the C library, or an instruction."""
+    declared = [s.name for s in [*module.functions, *module.global_variables] if s.is_declaration]
+    implied = {name.split(".")[1] for name in declared if name.startswith("llvm.")} | {*_IMPLIED}
+    called = [name for name in sorted(implied) if re.search(rb"\0_?%b\0" % name.encode(), code)]
+    return [name for name in declared if not name.startswith("llvm.")] + called
+
+
 def main(output: str, folder: str, *names: str) -> None:
     # Only the innermost loop is vectorized, so a formula's own loops must be unrolled whole.
     llvm.set_option("gearopt", "-unroll-threshold=4000")
-    machine = store.target_machine(3)
+    machine = loader.target_machine(3)
     for module_name, name, key in (each.split(":") for each in names):
         found = getattr(importlib.import_module(module_name), name)
         module = _optimized(found if isinstance(found, Kernel) else Formula(found), key, machine)
         if output == "assembly":
             Path(folder, key).write_text(machine.emit_assembly(module))
             continue
-        declared = [
-            s.name for s in [*module.functions, *module.global_variables] if s.is_declaration
-        ]
-        needed = json.dumps([symbol for symbol in declared if not symbol.startswith("llvm.")])
-        Path(folder, key).write_bytes(needed.encode() + b"\n" + machine.emit_object(module))
-        print(name, flush=True)
+        code = machine.emit_object(module)
+        Path(folder, key).write_bytes(loader.packed(_needed(module, code), code))
+        print(BUILT, name, flush=True)
 
 
 if __name__ == "__main__":

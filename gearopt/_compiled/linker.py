@@ -5,12 +5,12 @@ around them; that takes milliseconds.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gearopt._compiled import Kernel, c_function, checked_call, prepare, store
+from gearopt._compiled import Kernel, c_function, checked_call, flattened, linked, prepare
 
 
 class Row(NamedTuple):
@@ -119,6 +119,32 @@ class _Assembly:
         )
 
 
+def _bound(steps: Sequence[Step], arrays: Mapping[str, np.ndarray]) -> list[Any]:
+    """Each step's call with its arguments, the arrays that those point into, and a loop's body."""
+    found = []
+    for step in steps:
+        call, body = (
+            (step, None) if isinstance(step, Call) else (step.test, _bound(step.body, arrays))
+        )
+        values = [
+            arrays[own]
+            if isinstance(own, str)
+            else arrays[own.array][own.number]
+            if isinstance(own, Row)
+            else np.array(own, int)
+            for own in call.arguments
+        ]
+        flat = flattened(call.kernel.name, call.kernel.arguments, values)
+        found.append((partial(call.kernel.entry, *flat), values, body))
+    return found
+
+
+def _interpret(steps: list[Any]) -> None:
+    for call, _, body in steps:
+        while call() > 0 and body is not None:
+            _interpret(body)
+
+
 class Program:
     """Calling it with its named arrays runs the steps, without the GIL."""
 
@@ -131,10 +157,15 @@ class Program:
         prepare(*self.kernels)
         assembly = _Assembly()
         assembly.add(self.steps)
-        entry = c_function(store.linked(assembly.text), list(assembly.arrays.values()))
+        address = linked(assembly.text)
+        entry = c_function(address, list(assembly.arrays.values())) if address else None
         return entry, assembly.arrays, np.array(assembly.table, int)
 
     def __call__(self, arrays: Mapping[str, np.ndarray]) -> None:
         entry, kinds, table = self._linked
         values = [table if name == "table" else arrays[name] for name in kinds]
-        checked_call("program", entry, list(kinds.values()), values)
+        flat = flattened("program", list(kinds.values()), values)
+        if entry is None:
+            _interpret(_bound(self.steps, arrays))
+        else:
+            checked_call("program", entry, flat)

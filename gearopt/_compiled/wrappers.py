@@ -27,6 +27,14 @@ def wrapper(block, slots, tiles, spare, work, memory, table):
                     block[slots[{fixed} + reads + k], row] = spare[1, k]
     return 0
 """
+_LANES = """
+def wrapper(block, slots, tiles):
+    for tile in range(tiles[0]):
+        for row in range(tiles[{first_tile} + tile], tiles[{first_tile} + tile] + {lanes}):
+            found = {call}
+            {stores}
+    return 0
+"""
 # The lanes of a tile are declared independent. Numba has no way to say so, and without it LLVM
 # gives up on a loop with more than a few columns.
 _TILES = """
@@ -96,15 +104,24 @@ def _defined(source: str, scope: dict[str, Any]) -> Callable[..., Any]:
     return scope["wrapper"]
 
 
-def over_rows(formula: Formula) -> Callable[..., int]:
-    """Slots: the column of live rows, the counts of values and results, then every place."""
+def _over_block(template: str, formula: Formula, first_slot: int) -> Callable[..., int]:
     scope: dict[str, Any] = {}
-    places = (f"block[slots[{k}], row]" for k in itertools.count(3))
+    places = (f"block[slots[{k}], row]" for k in itertools.count(first_slot))
     call = _call(formula, places, scope)
     stores = "; ".join(f"{next(places)} = {leaf}" for leaf in _leaves(formula.result))
-    fixed = 3 + formula.inputs + width(formula.result)
+    fixed = first_slot + formula.inputs + width(formula.result)
     words = {"first_tile": FIRST_TILE, "lanes": LANES, "fixed": fixed}
-    return _defined(_ROWS.format(call=call, stores=stores, **words), scope)
+    return _defined(template.format(call=call, stores=stores, **words), scope)
+
+
+def over_rows(formula: Formula) -> Callable[..., int]:
+    """Slots: the column of live rows, the counts of values and results, then every place."""
+    return _over_block(_ROWS, formula, 3)
+
+
+def over_lanes(formula: Formula) -> Callable[..., int]:
+    """What `over_tiles` does, in plain Python."""
+    return _over_block(_LANES, formula, 0)
 
 
 def flat(formula: Formula) -> Callable[..., int]:

@@ -1,29 +1,96 @@
-"""Files that appear whole or not at all."""
+"""Files that appear whole or not at all, also where other programs look into them."""
 
+import errno
 import os
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gearopt._errors import InputError
+
+_WAITS = (0.01, 0.03, 0.06, 0.1, 0.2, 0.3, 0.3, 0.5, 0.5, 1.0)  # seconds, between tries
+
+
+def _patiently(action: Callable[[], object], path: Path) -> None:
+    """On Windows a file cannot be replaced or removed while any program has it open."""
+    for wait in (*_WAITS, None):
+        try:
+            action()
+            return
+        except PermissionError as error:
+            if wait is None:
+                raise PermissionError(
+                    error.errno,
+                    f"cannot replace {path} ({error.strerror}); another program may have it open, "
+                    "such as Excel, a viewer, a virus scanner or OneDrive",
+                ) from None
+            time.sleep(wait)
+
+
+def _sync_folder(folder: Path) -> None:
+    """So that a rename outlasts a power cut. Windows and some file systems have no way to."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def rename(source: Path, target: Path) -> None:
+    _patiently(lambda: os.replace(source, target), target)
+    _sync_folder(target.parent)
+
+
+def remove(path: Path) -> None:
+    """A file or a folder, if it is there."""
+    is_folder = path.is_dir() and not path.is_symlink()
+    _patiently(lambda: shutil.rmtree(path) if is_folder else path.unlink(missing_ok=True), path)
+
+
+def folder_name(name: str) -> str:
+    """What a study's name becomes on this system. On Windows 5:1 is 5_1."""
+    if sys.platform != "win32":
+        return name
+    name = re.sub(r'[<>:"|?*\x00-\x1f]|[. ]$', "_", name)
+    return re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?= *(\.|$))", r"\1_", name)
+
+
+def make_folder(path: Path, purpose: str) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        raise (OSError if is_full else InputError)(
+            f"{purpose}: {error.strerror}: {error.filename}"
+        ) from None
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A hidden name beside `path`, with its suffix, that becomes `path` if all goes well."""
     target = Path(path)
-    if target.is_dir():
+    if os.path.isdir(target):
         raise InputError(f"{target} is a folder; give the name of a file")
+    if folder_name(target.name) != target.name:
+        raise InputError(f"{target}: Windows allows no such name; try {folder_name(target.name)}")
+    make_folder(target.parent, f"cannot write {target}")
+    draft = target.with_name(f".draft-{os.urandom(16).hex()}{target.suffix}")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise InputError(f"cannot write {target}: {error.strerror}: {error.filename}") from None
-    draft = target.with_name(f".draft-{uuid.uuid4().hex}{target.suffix}")
-    try:
-        yield draft
-        with open(draft, "rb+") as file:
-            os.fsync(file.fileno())
-        os.replace(draft, target)
+        try:
+            yield draft
+            with open(draft, "rb+") as file:
+                os.fsync(file.fileno())
+        except OSError as error:
+            if error.filename not in (None, str(draft)):
+                raise
+            reason = os.strerror(error.errno) if error.errno else error
+            raise OSError(error.errno, f"cannot write {target}: {reason}") from None
+        rename(draft, target)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gearopt._errors import InputError
-from gearopt._io.summary import summary
+from gearopt._io.summary import summary_text
 from gearopt._version import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -18,7 +19,17 @@ if TYPE_CHECKING:
 
 SUMMARY, FRONT, DESIGNS, MISSES = "run.json", "front.parquet", "designs.parquet", "misses.parquet"
 TABLES = (FRONT, DESIGNS, MISSES)
-REPORT, UNFINISHED = "report.html", ".unfinished"
+REPORT, UNFINISHED, PARTS = "report.html", ".unfinished", "parts"
+
+
+def is_half_published(folder: Path) -> bool:
+    """New results count from when their front is in place. The rest may still be waiting."""
+    return (folder / UNFINISHED / SUMMARY).is_file() and not (folder / UNFINISHED / FRONT).exists()
+
+
+def tables_of(info: Mapping[str, Any]) -> list[str]:
+    has_misses = info.get("complete", True) and not info["front_rows"]
+    return [FRONT, *[DESIGNS] * (info.get("design_rows") is not None), *[MISSES] * has_misses]
 
 
 @dataclass(repr=False)
@@ -30,7 +41,7 @@ class Run:
 
     def __repr__(self) -> str:
         names = [*TABLES, SUMMARY] if self.path else []
-        return summary(
+        return summary_text(
             self.info, self.path, [n for n in names if Path(self.path or "", n).exists()]
         )
 
@@ -40,12 +51,12 @@ class Run:
 
         if self.path is not None and read(self.path).study != self.study:
             raise InputError(f"{self.path} now holds another run; give each run its own folder")
-        if self.path is None or not (self.path / name).exists():
+        if (path := stored(self, name)) is None:
             return None
         try:
-            table = pq.read_table(self.path / name)
+            table = pq.read_table(path)
         except (OSError, ValueError) as error:
-            raise InputError(f"{self.path / name} cannot be read: {error}") from None
+            raise InputError(f"{path} cannot be read: {error}") from None
         # As from `evaluate`, whole numbers and truths with nulls keep their kind.
         nullable = {"int64": pd.Int64Dtype(), "bool": pd.BooleanDtype()}
         kinds = {
@@ -103,6 +114,17 @@ class Run:
         return self.info["removed"]
 
 
+def stored(run: Run, name: str) -> Path | None:
+    """Where one of a run's tables is, if it has that."""
+    if run.path is None:
+        return None
+    places = [run.path / name]
+    if is_half_published(run.path):
+        waiting = [run.path / UNFINISHED / own for own in (name, *[PARTS] * (name == DESIGNS))]
+        places = [*waiting, *places] * (name in tables_of(run.info))
+    return next((place for place in places if place.exists()), None)
+
+
 def check_format(version: Any, where: object) -> None:
     if type(version) is not int or version < 1:
         raise InputError(f"{where}: format_version {version!r} is not possible; it must be 1")
@@ -116,17 +138,18 @@ def check_format(version: Any, where: object) -> None:
 def read(folder: str | os.PathLike[str]) -> Run:
     """Open the folder of a finished run."""
     path = Path(folder)
-    if not (path / SUMMARY).is_file():
+    summary = path / UNFINISHED / SUMMARY if is_half_published(path) else path / SUMMARY
+    if not summary.is_file():
         if (path / UNFINISHED).exists():
             raise InputError(f"the run in {path} is unfinished; the same command resumes it")
         raise InputError(f"{path} is no result folder: it has no {SUMMARY}")
     try:
-        info = json.loads((path / SUMMARY).read_text(encoding="utf-8"))
+        info = json.loads(summary.read_text(encoding="utf-8"))
         check_format(info["format_version"], path)
         if not {"study", "candidates", "evaluated", "removed"} <= info.keys():
             raise KeyError("a figure is missing")
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path / SUMMARY} is damaged or not gearopt's: {error}") from None
+        raise InputError(f"{summary} is damaged or not gearopt's: {error}") from None
     return Run(path, info)

@@ -61,7 +61,7 @@ def _next(info: Mapping[str, Any], path: Path) -> str:
     return "\n  gearopt ".join(["Next:", *commands])
 
 
-def summary(info: Mapping[str, Any], path: Path | None, files: list[str]) -> str:
+def summary_text(info: Mapping[str, Any], path: Path | None, files: list[str]) -> str:
     study, picks = info["study"], info.get("short_list")
     first = f"{study['name']}: {info['candidates']:,} candidates, {info['evaluated']:,} evaluated"
     texts = [first + f", in {info.get('seconds', 0):.1f} s", *info.get("notes", ())]

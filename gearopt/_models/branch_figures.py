@@ -12,7 +12,7 @@ from gearopt._models._frame.declare import SLACK, TRAIN, At, Figure
 from gearopt._models.sharing import UNSOLVED, Worst, by_rows
 from gearopt._physics import branches
 from gearopt._physics.branches import Branches
-from gearopt._physics.elementary import hypot
+from gearopt._physics.elementary import acos, atan, hypot
 
 _SHARE, _DISTANCE, _ANGLE, _LINE = range(4)  # results; the last three again for the second mesh
 
@@ -45,7 +45,7 @@ def branch_figures(
             )
             line = complex(x, y) * branches.at(memory, branches.SPOKE, i)
             results[i], own[_DISTANCE * most + i] = memory[branches.SHARE, i], distance
-            own[_ANGLE * most + i] = math.degrees(math.acos(cosine))
+            own[_ANGLE * most + i] = math.degrees(acos(cosine))
             own[_LINE * most + i] = _degrees(line)
     return factor
 
@@ -74,7 +74,12 @@ class Direction(NamedTuple):
 
 
 def _degrees(way: complex) -> float:
-    return math.degrees(math.atan2(way.imag, way.real)) % 360
+    """From 0 up to 360, by the tangent of half the angle."""
+    size = hypot(way.real, way.imag)
+    is_back = way.real < 0
+    half = atan(way.imag / (size + abs(way.real)))
+    angle = math.degrees(math.pi - 2 * half if is_back else 2 * half)
+    return angle + 360 if angle < -1e-12 else max(angle, 0.0) if angle == angle else angle
 
 
 def worst_direction(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gearopt._io.results import DESIGNS, FRONT, MISSES, Run
+from gearopt._io.results import DESIGNS, FRONT, MISSES, Run, stored
 from gearopt._io.units import unit
 from gearopt._report import excerpts
 from gearopt._report.details import Details
@@ -41,8 +41,8 @@ def _tables(run: Run, columns: int) -> tuple[dict[str, pd.DataFrame], list[str]]
         )
     most = int(share * MAX_SAMPLE) * (1 if "design" in run.study else 4)  # a train has no drawing
     for label, name in (("misses", MISSES), ("designs", DESIGNS)):
-        if (run.path / name).exists():
-            tables[label] = excerpts.sample(run.path / name, most)
+        if path := stored(run, name):
+            tables[label] = excerpts.sample(path, most)
     if len(tables.get("designs", ())) < (kept := run.info.get("design_rows") or 0):
         notes.append(
             f"This page holds a sample of {len(tables.get('designs', ())):,} of the {kept:,} "

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gearopt._errors import InputError
-from gearopt._io.results import DESIGNS, FRONT, Run
+from gearopt._io.results import DESIGNS, FRONT, Run, stored
 from gearopt._report.excerpts import column_types, scan
 
 MAX_ROWS = 200_000
@@ -83,9 +83,9 @@ class Source:
         runs += [(each["label"], self._with(each["set"])) for each in plot.get("compare", ())]
         where, found, notes, is_front = plot.get("where", {}), [], [], False
         for label, run in runs:
-            assert run.path is not None
-            whole = not plot.get("front") and (run.path / DESIGNS).exists()
-            path = run.path / (DESIGNS if whole else FRONT)
+            whole = not plot.get("front") and stored(run, DESIGNS) is not None
+            path = stored(run, DESIGNS if whole else FRONT)
+            assert path is not None
             for name in {*names, *where} - column_types(path).keys():
                 raise InputError(f"plot '{plot['name']}': {label or path} has no column {name}")
             rows, said = _selected(path, names, where)

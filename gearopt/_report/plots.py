@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib import cm, colors, ticker
 
 from gearopt._errors import prefixed, warn
+from gearopt._io.atomic import folder_name
 from gearopt._io.results import SUMMARY, Run
 from gearopt._io.text import printable
 from gearopt._io.units import unit, words
@@ -222,7 +223,7 @@ def _draw(plot: Mapping[str, Any], source: Source, columns: Columns, folder: Pat
         if handles:
             _add_legend(drawn, handles, "" if scale else title)
         # The creator marks the file as one that a later report may remove.
-        files = [folder / f"{plot['name']}.{kind}" for kind in figures.FORMATS]
+        files = [folder / f"{folder_name(plot['name'])}.{kind}" for kind in figures.FORMATS]
         contents = [figures.save(drawn, path, creator(path)) for path in files]
     return Plot(plot["name"], contents[-1], notes)
 
@@ -250,7 +251,7 @@ def write_plots(run: Run, columns: Columns) -> list[Plot]:
             source = Source(run, cleanup)
             checked = check_plots(tables, columns, run.path)
             plots = [_draw(plot, source, columns, run.path / PLOTS) for plot in checked]
-    remove_plots(run.path, {plot.name for plot in plots if plot.svg})
+    remove_plots(run.path, {folder_name(plot.name) for plot in plots if plot.svg})
     # The picture files carry no caption, so the terminal says it too.
     for plot in plots:
         for note in plot.notes:

@@ -71,4 +71,6 @@ def write_book(
     for letter in _COLUMNS:
         page.column_dimensions[letter].width = 34 if letter == "A" else 17
     _add_drawings(book.create_sheet("Drawings"), stages)
-    book.save(path)
+    # In memory first: an archive that fails on the disk prints a traceback when it is freed.
+    book.save(content := io.BytesIO())
+    path.write_bytes(content.getvalue())

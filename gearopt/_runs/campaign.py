@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gearopt._errors import warn
 from gearopt._runs.folder import Folder
 from gearopt._runs.ledger import Ledger
 from gearopt._runs.progress import Progress
@@ -73,7 +74,11 @@ class Campaign:
             self.progress.update(self.ledger.share_done(), front, left / self.threads)
             self.is_out_of_time = time.monotonic() > self._end
             if time.monotonic() > self._due:
-                self.checkpoint()
+                try:
+                    self.checkpoint()
+                except PermissionError as error:  # the last one still serves
+                    self._due = time.monotonic() + 30 * _CHECKPOINT_SECONDS
+                    warn(f"{error.strerror}; the run goes on without this checkpoint")
 
     def stop(self) -> None:
         with self._changed:

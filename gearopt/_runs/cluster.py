@@ -6,6 +6,7 @@ and screens against the front of what it has seen itself.
 
 import json
 import logging
+import math
 import threading
 import time
 import uuid
@@ -20,23 +21,31 @@ from gearopt._runs.campaign import Campaign
 from gearopt._runs.worker import Chunk, Result, Worker
 from gearopt._search.space import Space
 from gearopt._study.study_file import read_study
-from gearopt._version import __version__
+from gearopt._threads import limited
+from gearopt._version import __version__, code_digest
 
 CONNECT_SECONDS = 5
-TASKS_PER_THREAD = 2
+TASKS_PER_THREAD, _MOST_TASKS, _GROWTH = 2, 64, 3
 _SLICE = 1.0  # seconds
 _KEPT_RUNS = 4
 _workers: dict[str, Worker] = {}
 _building = threading.Lock()
 
 
+def build() -> str:
+    return f"{__version__} (code {code_digest()})"
+
+
 def search_chunk(run: str, version: str, study: str, chunk: Chunk, seconds: float) -> Result:
-    _check_version("a worker", __version__, version)  # it may have joined after the start
+    from distributed import get_worker
+
+    _check_version("a worker", build(), version)  # it may have joined after the start
     with _building:
         if run not in _workers:
             for old in list(_workers)[: 1 - _KEPT_RUNS]:
                 del _workers[old]
-            with warnings.catch_warnings(action="ignore"):  # the client has shown them
+            # The client has shown the warnings.
+            with warnings.catch_warnings(action="ignore"), limited(get_worker().state.nthreads):
                 _workers[run] = Worker(Space(read_study(json.loads(study), None, {})))
         worker = _workers[run]
     result = worker.run(chunk, seconds, collect=True)
@@ -47,21 +56,21 @@ def search_chunk(run: str, version: str, study: str, chunk: Chunk, seconds: floa
 def _check_version(who: str, theirs: str | None, ours: str) -> None:
     if theirs != ours:
         has = f"gearopt {theirs}" if theirs else "no gearopt"
-        raise InputError(f"{who} has {has}, and this run needs {ours}; install that version there")
+        raise InputError(f"{who} has {has}, and this run needs {ours}; install the same there")
 
 
 def _check_cluster(client: Any) -> None:
     def version() -> str | None:  # nested, so that it travels by value
         try:
-            from gearopt._version import __version__
+            from gearopt import _version
         except ImportError:
             return None
-        return __version__
+        return f"{_version.__version__} (code {getattr(_version, 'code_digest', str)()})"
 
     if client.run_on_scheduler(version) is None:
-        _check_version("the scheduler", None, __version__)
+        _check_version("the scheduler", None, build())
     for address, theirs in client.run(version, on_error="ignore").items():
-        _check_version(f"the worker {address}", theirs, __version__)
+        _check_version(f"the worker {address}", theirs, build())
 
 
 @contextmanager
@@ -103,6 +112,16 @@ def _result(future: Any) -> Result:
         raise OSError(f"the cluster lost a task ({error})") from None
 
 
+def _in_flight(threads: int, seconds_left: float) -> int:
+    """An adaptive cluster grows until its tasks would take Dask's target duration. So it is shown
+    three times that much, as long as the run has so much left."""
+    import dask
+
+    target = dask.utils.parse_timedelta(dask.config.get("distributed.adaptive.target-duration"))
+    shown = min(_GROWTH * target * threads, seconds_left / 2)
+    return max(TASKS_PER_THREAD * threads, min(math.ceil(shown / _SLICE), _MOST_TASKS * threads))
+
+
 def on_cluster(campaign: Campaign, client: Any) -> None:
     from distributed import wait
 
@@ -118,9 +137,9 @@ def on_cluster(campaign: Campaign, client: Any) -> None:
             if time.monotonic() > counted + 2 * _SLICE:
                 room, counted = threads(client), time.monotonic()
             campaign.threads = max(room, 1)
-            most = TASKS_PER_THREAD * campaign.threads
+            most = _in_flight(campaign.threads, ledger.seconds_left())
             while (idle := ledger.idle(most)) > 0 and (chunk := ledger.take(idle - 1)):
-                task = search_chunk, run, __version__, study, chunk, _SLICE
+                task = search_chunk, run, build(), study, chunk, _SLICE
                 flying.add(client.submit(*task, pure=False))
             with suppress(TimeoutError), client.as_current():
                 wait(flying, 2 * _SLICE, "FIRST_COMPLETED")

@@ -1,12 +1,12 @@
 """A result folder while a run writes it: its lock, its checkpoints, and the step that finishes it.
 
-All work lies under `.unfinished`. `run.json` appears last, and only it makes a finished run.
+All work lies under `.unfinished`. The new front takes its place first and `run.json` last;
+in between, `read` finds the rest of the new results where they wait.
 """
 
 import hashlib
 import json
 import os
-import shutil
 import sys
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -18,13 +18,25 @@ import numpy as np
 
 from gearopt._errors import InputError, warn
 from gearopt._io import arrow
-from gearopt._io.atomic import replacing
-from gearopt._io.results import DESIGNS, FRONT, REPORT, SUMMARY, TABLES, UNFINISHED, read
+from gearopt._io.atomic import make_folder, remove, rename, replacing
+from gearopt._io.results import (
+    DESIGNS,
+    FRONT,
+    MISSES,
+    PARTS,
+    REPORT,
+    SUMMARY,
+    TABLES,
+    UNFINISHED,
+    is_half_published,
+    read,
+    tables_of,
+)
 from gearopt._runs.plot_files import is_foreign_report, remove_plots
 from gearopt._runs.worker import Chunk, Result
-from gearopt._version import __version__
+from gearopt._version import code_digest
 
-_LOCK, _STATE, _PARTS = ".lock", "state.npz", "parts"
+_LOCK, _STATE = ".lock", "state.npz"
 _ONE_FILE_ROWS = 300_000
 
 
@@ -32,13 +44,6 @@ def _identity(study: Mapping[str, Any]) -> str:
     """The name and the plots change no result."""
     essence = {key: value for key, value in study.items() if key not in ("name", "plot")}
     return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
 
 
 def _lock(file: Any) -> None:
@@ -55,10 +60,10 @@ def _lock(file: Any) -> None:
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """The system frees the lock when its process ends, however it ends."""
+    make_folder(path, f"cannot write to the folder {path}")
     try:
-        path.mkdir(parents=True, exist_ok=True)
         file = open(path / _LOCK, "a")  # noqa: SIM115
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+    except PermissionError as error:
         raise InputError(f"cannot write to the folder {path}: {error.strerror}") from None
     with file:
         try:
@@ -73,6 +78,8 @@ def locked(path: Path) -> Iterator[None]:
         try:
             yield
         finally:
+            if sys.platform == "win32":  # it removes no open file, and so none that is locked
+                file.close()
             with suppress(OSError):
                 (path / _LOCK).unlink()
 
@@ -83,7 +90,7 @@ class Folder:
         self._label = {
             "name": study["name"],
             "study": _identity(study),
-            "version": __version__,
+            "code": code_digest(),
             "lengths": lengths,
         }
 
@@ -119,6 +126,9 @@ class Folder:
         saved = self._saved()
         if saved and saved[0]["label"] == self._label and self._prune(saved[0]):
             return saved
+        if is_half_published(self.path):
+            self.publish()
+            saved = self._saved()
         if not overwrite:
             self.check_finished()
         if saved and not overwrite:
@@ -128,27 +138,28 @@ class Folder:
         return None
 
     def discard_work(self) -> None:
-        _remove(self._work / _STATE)
-        _remove(self._work)
+        remove(self._work / SUMMARY)
+        remove(self._work / _STATE)
+        remove(self._work)
 
     def start_afresh(self) -> None:
         self.discard_work()
-        (self._work / _PARTS).mkdir(parents=True)
+        (self._work / PARTS).mkdir(parents=True)
 
     def _parts(self) -> list[Path]:
-        return sorted((self._work / _PARTS).glob("part-*.parquet"))
+        return sorted((self._work / PARTS).glob("part-*.parquet"))
 
     def _prune(self, state: dict[str, Any]) -> bool:
         """Remove the rows that came after a checkpoint. False if some from before it are gone."""
         if self.is_ready:
             return True
         for draft in self._work.glob("**/.draft-*"):
-            draft.unlink()
+            remove(draft)
         chunks, rows = [Chunk(*chunk) for chunk in state["open"]], 0
         for path in self._parts():
             part, start, count = map(int, path.stem.split("-")[1:])
             if any(c.part == part and c.start <= start < c.stop for c in chunks):
-                path.unlink()
+                remove(path)
             else:
                 rows += count
         return rows == state["rows"]
@@ -161,7 +172,7 @@ class Folder:
     def keep(self, result: Result) -> None:
         """The names sort as the rows do."""
         name = f"part-{result.chunk.part:04}-{result.chunk.start:025}-{result.rows}.parquet"
-        with replacing(self._work / _PARTS / name) as draft:
+        with replacing(self._work / PARTS / name) as draft:
             draft.write_bytes(result.parquet)
 
     @property
@@ -182,21 +193,26 @@ class Folder:
                 arrow.write_parquet(table, draft)
         with replacing(self._work / SUMMARY) as draft:
             draft.write_text(json.dumps(info, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-            if (self.path / SUMMARY).exists():
-                if not is_foreign_report(self.path / REPORT):
-                    _remove(self.path / REPORT)
-                remove_plots(self.path)
-            for name in (SUMMARY, *TABLES):
-                _remove(self.path / name)
 
     def publish(self) -> None:
-        """Only renames, which can be done again after an interruption."""
-        is_complete = json.loads((self._work / SUMMARY).read_bytes()).get("complete", True)
-        for name in TABLES:
-            if (self._work / name).exists():
-                os.replace(self._work / name, self.path / name)
-        if is_complete and self._parts() and not (self.path / DESIGNS).exists():
-            os.replace(self._work / _PARTS, self.path / DESIGNS)
-        os.replace(self._work / SUMMARY, self.path / SUMMARY)
-        if is_complete:
+        """Only renames and removals, which can be done again after an interruption."""
+        info = json.loads((self._work / SUMMARY).read_bytes())
+        if (self._work / FRONT).exists():
+            rename(self._work / FRONT, self.path / FRONT)
+        for name in (DESIGNS, MISSES):
+            waiting = [self._work / own for own in (name, *[PARTS] * (name == DESIGNS))]
+            source = next((place for place in waiting if place.exists()), None)
+            if name not in tables_of(info):
+                remove(self.path / name)
+            elif source:
+                if source.name == DESIGNS:  # or its parts would pass for it, once it has moved
+                    remove(self._work / PARTS)
+                remove(self.path / name)
+                rename(source, self.path / name)
+        if (self.path / SUMMARY).exists():
+            if not is_foreign_report(self.path / REPORT):
+                remove(self.path / REPORT)
+            remove_plots(self.path)
+        rename(self._work / SUMMARY, self.path / SUMMARY)
+        if info.get("complete", True):
             self.discard_work()

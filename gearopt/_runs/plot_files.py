@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from pathlib import Path
 
+from gearopt._io.atomic import remove
+
 PLOTS = "plots"
 
 
@@ -17,7 +19,7 @@ def remove_plots(folder: Path, but: Collection[str] = ()) -> None:
             with open(path, "rb") as file:
                 is_ours = creator(path).encode() in file.read(2048)
             if is_ours:
-                path.unlink()
+                remove(path)
 
 
 def is_foreign_report(path: Path) -> bool:

@@ -3,14 +3,15 @@
 import contextlib
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal, overload
 
 from gearopt._errors import InputError, prefixed
 from gearopt._io import arrow, values
+from gearopt._io.atomic import folder_name
 from gearopt._io.kinds import File
-from gearopt._io.results import FRONT, MISSES, Run, read
+from gearopt._io.results import FRONT, MISSES, UNFINISHED, Run, read
 from gearopt._io.text import load
 from gearopt._runs.advice import no_winner, short_list
 from gearopt._runs.campaign import Campaign
@@ -23,8 +24,8 @@ from gearopt._search.part import EVALUATED, SKIPPED
 from gearopt._search.space import Space
 from gearopt._study.row_groups import cautioned, warn_of_results
 from gearopt._study.study_file import read_study
-from gearopt._threads import job_count
-from gearopt._version import FORMAT_VERSION, __version__
+from gearopt._threads import limited
+from gearopt._version import FORMAT_VERSION, __version__, code_digest
 
 
 def _resolve_plots(space: Space, folder: Path) -> None:
@@ -73,6 +74,7 @@ def _conclude(campaign: Campaign, folder: Folder) -> None:
     info = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
+        "code": code_digest(),
         "study": space.resolved,
         "candidates": space.size,
         "evaluated": tally[EVALUATED],
@@ -107,10 +109,19 @@ def _search(campaign: Campaign, folder: Folder, jobs: int, client: Any) -> None:
                 folder.discard_work()  # it would end here again
             else:
                 campaign.checkpoint()
-        if isinstance(error, OSError):
-            reason = error.strerror or error
-            raise OSError(f"{folder.path}: {reason}; the same command resumes the run") from error
         raise
+
+
+@contextlib.contextmanager
+def _resumable(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if not (path / UNFINISHED).exists():
+            raise
+        reason = str(error.strerror or error)
+        place = f"{path}: " * (str(path) not in reason)
+        raise OSError(f"{place}{reason}; the same command resumes the run") from error
 
 
 def _run_into(
@@ -123,7 +134,7 @@ def _run_into(
     time_limit: float | None,
 ) -> Run:
     started, lengths = time.monotonic(), [part.length for part in space.parts]
-    with locked(path), progress.showing():
+    with locked(path), _resumable(path), progress.showing():
         folder = Folder(path, space.resolved, lengths)
         saved = folder.open(overwrite)
         if not (saved and folder.is_ready):
@@ -140,8 +151,12 @@ def finished(space: Space, path: Path) -> Run | None:
     """The run in a folder, if it is this very study's and this version's."""
     with contextlib.suppress(InputError):
         found = read(path)
-        if (found.study, found.info.get("version")) == (space.resolved, __version__):
-            return found if found.complete and (path / FRONT).exists() else None
+        if (found.study, found.info.get("code")) == (space.resolved, code_digest()):
+            return (
+                found
+                if found.complete and (path / FRONT).exists() and not (path / UNFINISHED).exists()
+                else None
+            )
     return None
 
 
@@ -157,9 +172,8 @@ def run_space(
 ) -> Any:
     if time_limit is not None and not (time_limit := values.number("time_limit", time_limit)) > 0:
         raise InputError(f"time_limit: {time_limit:g} is not possible; give seconds above 0")
-    threads = job_count(jobs)
     with contextlib.ExitStack() as stack:
-        client = None
+        threads, client = stack.enter_context(limited(jobs)), None
         if scheduler is not None:
             from gearopt._runs import cluster
 
@@ -215,7 +229,7 @@ def run(  # type: ignore[misc]
     """
     space = space_of(study, settings)
     if out is None and not isinstance(study, Mapping):
-        out = Path("results", space.resolved["name"])
+        out = Path("results", folder_name(space.resolved["name"]))
     path = None if out is None else Path(out)
     found = run_space(space, path, jobs, scheduler, overwrite, dry_run, progress, time_limit)
     if not dry_run:

@@ -145,7 +145,9 @@ def _grid(axes: dict[str, settings.Axis], goals: Goals, jobs: int) -> Batches:
 
 
 def run_of(table: Any) -> results.Run | None:
-    if isinstance(table, str | os.PathLike) and os.path.isfile(Path(table, results.SUMMARY)):
+    if isinstance(table, str | os.PathLike) and (
+        os.path.isfile(Path(table, results.SUMMARY)) or results.is_half_published(Path(table))
+    ):
         table = results.read(table)
     if not isinstance(table, results.Run):
         return None
