@@ -15,7 +15,7 @@ layout = "wolfrom"
 z_sun = "17..150"
 z_planet = "17..150"
 planets = "3..6"
-pressure_angle_deg = "18..27 step 0.5"
+pressure_angle_deg = "18..27 step 0.0625"
 [search]
 maximize = ["abs_ratio", "efficiency"]
 minimize = ["specific_sliding"]

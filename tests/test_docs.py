@@ -1,12 +1,13 @@
 """Everything that the manual shows runs, and so does every example."""
 
-import os
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
 import tomllib
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -15,11 +16,12 @@ import winners
 import gearopt
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 # test_install.py covers installing; the others would run the tests or the benchmarks from a test.
-NOT_RUN = re.compile(
-    r"(python3 -m venv \S+ && \. \S+ && )?pip install (-e )?\S+( && )?|pytest.*|python bench.*"
-)
+NOT_RUN = re.compile(r"python3 -m venv|\. \.venv|pip install|pytest|python bench")
+# What bash and PowerShell both pass on as it stands.
+WORDS = re.compile(r"""( ?([\w./=-]++|"[^"$`\\]+"))+( +#.*)?""")
+BLOCK = re.compile(r"(?:^`(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.M | re.S)
 OF_PAPERS = ("esmail-juber", "hussien", "li-", "petrescu")
 SMALLER = {
     "backdrivable-joint": {"z_sun": [12, 18], "z_planet": "30..36"},
@@ -32,37 +34,53 @@ SMALLER = {
 }
 
 
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
+def commands(code, page):
+    """The README gives both shells' forms of its chained commands."""
+    for line in (code.replace(" && ", "\n") if page.name == "README.md" else code).splitlines():
+        assert WORDS.fullmatch(line), f"PowerShell would read this otherwise: {line}"
+        if not NOT_RUN.match(line):
+            program, *arguments = shlex.split(line, comments=True)
+            yield [sys.executable, "-m", program, *arguments]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, tmp_path):
     text = page.read_text(encoding="utf-8")
-    for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", text):
+        target = page.parent / (link or page.name)
+        assert target.exists() and (not anchor or anchor in anchors(target)), (link, anchor)
+    for word, library in {".step": "build123d", "distributed": "distributed"}.items():
+        if re.search(rf"(-o \w+|from ){word}", text) and not find_spec(library):
+            pytest.skip(f"it needs {library}")
     shutil.copytree(ROOT / "studies", tmp_path / "studies")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     earlier = ""
-    for language, code in blocks(page):
+    for name, language, code in BLOCK.findall(text):
+        if name:
+            (tmp_path / name).write_text(code, encoding="utf-8")
         if language == "toml":
             tomllib.loads(code)
-        if language == "sh":
-            command = ["bash", "-ec", NOT_RUN.sub("", code)]
-        elif language == "python":
-            command = [sys.executable, "-c", earlier + code]
-            earlier += code
-        else:
-            continue
-        done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
-        )
-        assert done.returncode == 0, code + done.stderr
+        earlier += code * (language == "python")
+        runs = {"sh": commands(code, page), "python": [[sys.executable, "-c", earlier]]}
+        for command in runs.get(language, ()):
+            done = subprocess.run(command, cwd=tmp_path, capture_output=True)
+            assert done.returncode == 0, code + done.stderr.decode(errors="replace")
+
+
+def test_readme_lists_every_page_and_gives_powershell_the_same_first_command():
+    text = PAGES[0].read_text(encoding="utf-8")
+    assert all(f"]({page.relative_to(ROOT).as_posix()})" in text for page in PAGES[1:])
+    bash, powershell = (code for _, _, code in BLOCK.findall(text)[:2])
+    assert bash.split(" && ")[2:] == powershell.split("; ")[2:]
 
 
 def test_reference_page_follows_the_declarations():
-    script = runpy.run_path(str(ROOT / "docs" / "reference.py"))
-    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run docs/reference.py"
+    script = runpy.run_path(str(ROOT / "docs" / "using" / "reference.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run reference.py"
 
 
 @pytest.mark.filterwarnings("error:.*has no effect", "ignore:.*K_γ")

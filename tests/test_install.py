@@ -21,6 +21,7 @@ assert len(found.front) and "plotly" in gearopt.report(found).read_text(encoding
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_installed_package_runs_elsewhere(source, tmp_path):
+    pytest.importorskip("pip")
     if source == "wheel":
         subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
         (package,) = tmp_path.glob("*.whl")

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 pytestmark = pytest.mark.filterwarnings("ignore::gearopt.InputWarning")
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[1] / "docs" / "models"
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,7 @@
 """The papers' methods and figures, beyond the values that other tests hold."""
 
 import re
+import shlex
 import shutil
 
 import numpy as np
@@ -140,10 +141,10 @@ def test_figure_9_of_li_is_the_mean_over_the_branches():
 def test_each_command_of_the_manual_s_list_runs(tmp_path, monkeypatch):
     """In this process, since most of a command's time would be its imports."""
     monkeypatch.chdir(shutil.copytree(STUDIES, tmp_path / "studies"))
-    page = (STUDIES.parent / "docs" / "papers.md").read_text(encoding="utf-8")
+    page = (STUDIES.parent / "docs" / "using" / "papers.md").read_text(encoding="utf-8")
     commands = re.findall(r"\| `gearopt (.+)` \|", page)
     assert len(commands) > 15
     for command in commands:
-        words = command.split() + ["--speeds-rpm", "2000,4000"] * command.startswith("vibrate")
+        words = shlex.split(command) + ["--speeds-rpm", "2000,4000"] * command.startswith("vibrate")
         done = CliRunner().invoke(app, words)
         assert done.exit_code == 0, (command, done.output, done.exception)

@@ -1,6 +1,7 @@
 """Studies and the commands around them, as a user meets them."""
 
 import json
+from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
@@ -64,7 +65,7 @@ def test_result_folder(tmp_path):
     settings = ["--set", "require.abs_ratio=4..5", "--set", "keep=all", "--set", "min_planet_gap=1"]
     done = gearopt_command("run", "small.toml", *settings, cwd=tmp_path)
     assert done.returncode == 0
-    assert "196 candidates" in done.stdout and "results/small" in done.stdout
+    assert "196 candidates" in done.stdout and str(Path("results/small")) in done.stdout
     folder = tmp_path / "results" / "small"
     info = json.loads((folder / "run.json").read_text())
     assert (info["format_version"], info["version"]) == (1, gearopt.__version__)

@@ -48,7 +48,7 @@ class SpeedResponse:
 
 @dataclass(frozen=True)
 class Vibration:
-    """See docs/vibration.md."""
+    """See docs/models/vibration.md."""
 
     stage: int | None
     mesh_phasing: str

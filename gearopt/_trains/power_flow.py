@@ -52,7 +52,7 @@ class Loop:
 
 @dataclass(frozen=True)
 class Flow:
-    """A figure that does not exist is None: see docs/trains.md."""
+    """A figure that does not exist is None: see docs/using/trains.md."""
 
     ratio: float | None
     efficiency: float | None

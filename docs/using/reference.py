@@ -8,7 +8,7 @@ from gearopt._models._frame.declare import CAUTION_MEANINGS, every_caution
 PAGE = Path(__file__).with_suffix(".md")
 _INTRO = """# Parameters and columns
 
-<!-- Written by docs/reference.py from the declarations; edit those. -->
+<!-- Written by docs/using/reference.py from the declarations; edit those. -->
 
 A quantity has one name: as a study key, a table's header, a Python keyword, a `--set` option and a
 Parquet column. Its unit is its suffix. Efficiencies are fractions, and tooth counts are positive.

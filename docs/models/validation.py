@@ -8,7 +8,7 @@ import pandas as pd
 
 import gearopt
 
-DATA = Path(__file__).parents[1] / "studies" / "measured"
+DATA = Path(__file__).parents[2] / "studies" / "measured"
 GREASED = {"loss_model": "mixed", "lubrication": "grease"}
 WOLFROM = {"layout": "wolfrom", "z_sun": 12, "z_planet1": 39, "z_planet2": 32, "z_ring1": 90}
 WOLFROM |= {"z_ring2": 81, "module_mm": 0.8, "module2_mm": 0.8467, "ring_root": "fitted"}
