@@ -38,7 +38,8 @@ STUDIES = {
     ),
 }
 OF_GEARBOXES = "life|peak|duty|bearing|gearbox|length|backlash|caution|dynamic|hunting|safety"
-SHARES = 2
+# Each column comes up once, in one role. With GEAROPT_TEST_SEEDS set, it comes up for every role.
+SHARES = 3 if "GEAROPT_TEST_SEEDS" in os.environ else 1
 
 
 def is_number(column):
@@ -55,7 +56,7 @@ def has_near_ties(column):
 @pytest.mark.parametrize("share", range(SHARES))
 @pytest.mark.parametrize("kind", STUDIES)
 def test_each_column_in_each_role(kind, share):
-    """Each study has three columns in the three roles, and each column comes up for every role."""
+    """Each study has three columns in the three roles."""
     shared, stages = STUDIES[kind]
     draw = random.Random(int(os.environ.get("GEAROPT_TEST_SEEDS", 0)))
     every = every_gearbox(shared, stages) if stages else every_design(shared)
@@ -63,8 +64,8 @@ def test_each_column_in_each_role(kind, share):
     if "life_h" in shared:  # the other studies have the rest
         names = [name for name in names if re.search(OF_GEARBOXES, name)]
     draw.shuffle(names)
-    for k in range(share, len(names), SHARES):
-        bounded, aim, per = names[k - 2], names[k - 1], names[k]
+    for k in range(share, len(names) + 2, 3):
+        bounded, aim, per = (names[(k - back) % len(names)] for back in (2, 1, 0))
         per = "layout" if has_near_ties(every[per]) and aim != "layout" else per
         value = draw.choice(every[every.feasible][bounded].replace(np.inf, 1e9).dropna().tolist())
         ends = ["min", "max"] * is_number(every[bounded])

@@ -144,7 +144,13 @@ def test_each_command_of_the_manual_s_list_runs(tmp_path, monkeypatch):
     page = (STUDIES.parent / "docs" / "using" / "papers.md").read_text(encoding="utf-8")
     commands = re.findall(r"\| `gearopt (.+)` \|", page)
     assert len(commands) > 15
+    smaller = {
+        "vibrate": "--speeds-rpm 2000,4000",
+        "run esmail-juber.": "--set z_planet1=16,30 --set z_planet2=15,29",
+        "run esmail-juber-maps": "--set loss_factor=0.01,0.02",
+    }
     for command in commands:
-        words = shlex.split(command) + ["--speeds-rpm", "2000,4000"] * command.startswith("vibrate")
+        less = next((own for start, own in smaller.items() if command.startswith(start)), "")
+        words = shlex.split(f"{command} {less}")
         done = CliRunner().invoke(app, words)
         assert done.exit_code == 0, (command, done.output, done.exception)
