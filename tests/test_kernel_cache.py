@@ -59,7 +59,7 @@ def test_whatever_fails_to_load_is_rebuilt(sorts, tmp_path):
         cached.write_bytes(content)
         said = sorts()
         assert "Compiling" in said and "falls back" not in said
-        assert cached.read_bytes() == good
+    assert not sorts()
 
 
 @pytest.mark.parametrize(

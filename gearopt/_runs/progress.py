@@ -11,6 +11,7 @@ from gearopt import _activity
 
 _QUIET_SECONDS = 0.5
 _LOG_SECONDS = 10.0
+_TELLING = 0.15  # of a step; before that, its start-up would pass for its pace
 
 
 def duration(seconds: float) -> str:
@@ -47,7 +48,7 @@ class Progress:
     def _step(self, what: str, share: float) -> None:
         if not share:
             self._steps[what] = time.monotonic()
-        elif what in self._steps:
+        elif what in self._steps and share >= _TELLING:
             spent = time.monotonic() - self._steps[what]
             self._show(share, f"{what}, {share:.0%}", spent * (1 / share - 1))
 

@@ -16,7 +16,7 @@ from gearopt._search.front import Archive, Front
 from gearopt._search.grid_part import GridPart
 from gearopt._search.lattices import Loads
 from gearopt._search.part import SKIPPED, Found, Part, counted
-from gearopt._search.stage_table import FAR, Lattice, StageTable
+from gearopt._search.stage_table import FAR, ROOM, Lattice, StageTable
 from gearopt._search.terms import Terms
 from gearopt._study import series
 from gearopt._study.goals import Goals
@@ -98,6 +98,7 @@ class SeriesPart(_InSeries):
     @property
     def kernels(self) -> list[Kernel]:
         own = [(*t.grid.design.kernels, *t.walker.program.kernels) for t in self._tables]
+        own += [(*t.grid.design.kernels_of([ROOM]),) for t in self._tables if t.has(ROOM)]
         return [*itertools.chain(*own), chain.chain]
 
     def plan(self) -> list[str]:
