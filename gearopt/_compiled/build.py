@@ -17,6 +17,7 @@ from gearopt._compiled import BUILT, Formula, Kernel, loader, plain, wrappers
 from gearopt._compiled.reach import reach
 
 _MATH = re.compile(r"^(declare double @\w+\(double[^)]*\)).*$", re.MULTILINE)
+_DEFINITION = re.compile(r"^(define .*) \{$", re.MULTILINE)
 _RAISING = re.compile(r"^\s*call void @numba_gil_ensure\(.*$", re.MULTILINE)
 _OPTIONS = plain.OPTIONS | {"_nrt": False}
 # What LLVM may call without a declaration.
@@ -48,8 +49,10 @@ def _viewer(dtype: Any, ndim: int) -> Any:
     return intrinsic(lambda _, pointer, shape: (result(pointer, shape), emit))
 
 
-def _parsed(compiled: Any) -> Any:
+def _parsed(compiled: Any, inline_all: bool = False) -> Any:
     code = compiled.inspect_llvm().replace("{ noinline }", "{ alwaysinline }")
+    if inline_all:  # llvmlite 0.45's add_function_attribute would mark the result instead
+        code = _DEFINITION.sub(r"\1 alwaysinline {", code)
     # Nothing reads errno, so the C library's functions are pure.
     code = _MATH.sub(r"\1 nounwind memory(none)", code)
     # Numba would report an exception through its runtime, which is slow to load.
@@ -60,10 +63,7 @@ def _on_lanes(formula: Formula, symbol: str) -> Any:
     numbers = [types.float64] * formula.inputs
     signature = types.int64(*numbers, types.CPointer(types.float64))
     scalar = numba.cfunc(signature, **_OPTIONS)(wrappers.flat(formula))
-    module = _parsed(scalar)
-    for function in module.functions:
-        if not function.is_declaration:
-            function.add_function_attribute("alwaysinline")
+    module = _parsed(scalar, inline_all=True)
     module.link_in(llvm.parse_assembly(wrappers.over_tiles(formula, scalar.native_name, symbol)))
     return module
 
