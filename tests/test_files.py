@@ -142,7 +142,7 @@ def test_any_name_gives_a_folder(tmp_path, monkeypatch, name, on_windows):
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
         assert atomic.folder_name(name) == on_windows and atomic.folder_name("cone") == "cone"
-        with pytest.raises(gearopt.InputError, match="Windows"), atomic.replacing(name):
+        with pytest.raises(gearopt.InputError, match="Windows"), atomic.replacing(f"out/{name}"):
             pass
 
 
