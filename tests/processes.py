@@ -13,6 +13,7 @@ import pytest
 
 COMMAND = [sys.executable, "-m", "gearopt"]
 IS_WINDOWS = sys.platform == "win32"
+KILLED = 1 if IS_WINDOWS else -9  # the exit code
 posix_only = pytest.mark.skipif(IS_WINDOWS, reason="it needs signals, limits or file modes")
 
 

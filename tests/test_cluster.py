@@ -9,7 +9,7 @@ import threading
 
 import pandas as pd
 import pytest
-from processes import gearopt_command, wait_until
+from processes import KILLED, gearopt_command, wait_until
 
 import gearopt
 
@@ -85,7 +85,7 @@ def test_results_are_those_of_threads_even_if_a_worker_is_killed(cluster, monkey
     with monkeypatch.context() as patch:
         patch.setattr(backend.Campaign, "settle", settle_and_kill)
         assert_same(gearopt.run(STUDY, scheduler=cluster.client), local)
-    assert victim.poll() and max(flying) <= 2 * 4
+    assert victim.poll() == KILLED and max(flying) <= 2 * 4
     stage = {"layout": "simple", "z_sun": "17..30", "z_planet": "17..30"}
     grid = {"layout": "sun-sun", "z_sun": "17..50", "z_planet": "17..50"}
     for study in (

@@ -3,13 +3,12 @@
 import os
 import random
 import signal
-import sys
 import time
 
 import numpy as np
 import pytest
 from brute_force import assert_run_is_brute_force, assert_same_rows, every_design
-from processes import start
+from processes import posix_only, start
 from pytest import approx
 from test_stages import every_gearbox
 
@@ -179,7 +178,7 @@ def test_the_time_left_follows_the_pace_of_each_stretch():
     )
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+@posix_only
 def test_ctrl_c_does_not_wait_for_a_kernel(tmp_path):
     """These draws would take hours."""
     (tmp_path / "slow.toml").write_text(

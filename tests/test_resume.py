@@ -6,7 +6,15 @@ import sys
 
 import pandas as pd
 import pytest
-from processes import checkpoint, gearopt_command, on_a_full_disk, posix_only, start, wait_until
+from processes import (
+    KILLED,
+    checkpoint,
+    gearopt_command,
+    on_a_full_disk,
+    posix_only,
+    start,
+    wait_until,
+)
 
 import gearopt
 from gearopt._runs import estimate
@@ -78,7 +86,7 @@ def test_stopped_run_resumes(study, tmp_path, whole, stop):
     wait_until(lambda: len(list(tmp_path.glob("out/.unfinished/parts/*"))) > parts, process)
     process.kill() if stop == "kill" else process.send_signal(signal.SIGINT)
     errors = process.communicate()[1]
-    assert process.returncode == 130 or stop == "kill"
+    assert process.returncode == (KILLED if stop == "kill" else 130)
     assert "Traceback" not in errors
     assert_unfinished(tmp_path / "out")
     assert_resumes(study, tmp_path / "out", whole)
