@@ -4,6 +4,7 @@ Points are complex numbers. A bulge is DXF's: the tangent of a quarter of an arc
 counter-clockwise.
 """
 
+import cmath
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -24,6 +25,9 @@ class Loop(NamedTuple):
     def middles(self) -> np.ndarray:
         chords = np.roll(self.points, -1) - self.points
         return self.points + chords * (1 - 1j * self.bulges) / 2
+
+    def turned(self, angle: float) -> "Loop":
+        return self._replace(points=self.points * cmath.rect(1, angle))
 
 
 def _fit(points: np.ndarray) -> tuple[float, float]:

@@ -1,6 +1,5 @@
 """A toothed body, sewn from its faces. Cutting it out of a blank would take many times as long."""
 
-import cmath
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -27,10 +26,6 @@ def _edges(loop: Loop, z: float) -> list[Any]:
         else bd.Edge.make_line(at(a, z), at(c, z))
         for a, b, c, bulge in arcs
     ]
-
-
-def _turned(loop: Loop, angle: float) -> Loop:
-    return loop._replace(points=loop.points * cmath.rect(1, angle))
 
 
 def _helicoids(loop: Loop, span: Span, twist: float) -> Iterator[Any]:
@@ -64,7 +59,7 @@ def toothed(loop: Loop, span: Span, twist: float, is_herringbone: bool, back: fl
     steps = math.ceil(abs(twist) / halves / _MOST_TWIST) * halves
     places = np.linspace(-0.5, 0.5, (steps or 1) + 1)
     angles = twist * (-abs(places) if is_herringbone else places)
-    loops, heights = [_turned(loop, angle) for angle in angles], span.middle + width * places
+    loops, heights = [loop.turned(angle) for angle in angles], span.middle + width * places
     ends = [_edges(loops[k], heights[k]) for k in (0, -1)]
     faces = [] if steps else [bd.Face.extrude(edge, (0, 0, width)) for edge in ends[0]]
     for k in range(steps):

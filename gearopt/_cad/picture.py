@@ -14,7 +14,7 @@ from gearopt._cad.stack import of_plane
 from gearopt._trains.layouts import is_central, kind
 
 FILLS = {"sun": "#f0c05a", "planet": "#8fb8de", "idler": "#9ccfa4", "ring": "#c4c8cc"}
-_INK, _ALERT = "#20262c", "#c0271d"
+INK, _ALERT = "#20262c", "#c0271d"
 _OPACITY = 0.8  # lets gears that overlap show through each other
 _PANEL_PIXELS, _MOST_PIXELS = 1400, 5600
 _TEXT, _LINE, _DOT = 0.022, 0.0007, 0.003  # as shares of a panel's width
@@ -31,7 +31,7 @@ class _Sheet:
     bores: list[tuple[float, float, float]] = field(default_factory=list)  # x, y and radius
     texts: list[tuple[str, float, float, str]] = field(default_factory=list)
 
-    def write(self, text: str, x: float, line: float, colour: str = _INK) -> None:
+    def write(self, text: str, x: float, line: float, colour: str = INK) -> None:
         self.texts.append((text, x, -self.height - 1.5 * line * _TEXT * self.panel, colour))
 
     def dots(self) -> Iterator[tuple[float, float]]:
@@ -104,7 +104,7 @@ def svg_of(stages: Sequence[Stage]) -> str:
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
         f'viewBox="0 0 {width} {height}">',
         f'<rect width="{width}" height="{height}" fill="white"/>',
-        f'<g transform="scale(1 -1)" stroke="{_INK}" stroke-width="{_LINE * sheet.panel:.3g}" '
+        f'<g transform="scale(1 -1)" stroke="{INK}" stroke-width="{_LINE * sheet.panel:.3g}" '
         f'stroke-linejoin="round" fill-rule="evenodd" fill-opacity="{_OPACITY}">',
     ]
     for gear, left, top in sheet.gears:
@@ -150,12 +150,12 @@ def write_png(stages: Sequence[Stage], path: Path | BinaryIO) -> None:
                 loops.append(gear["rim_radius_mm"] * np.c_[np.cos(angles), -np.sin(angles)])
             closed = [Shape(np.vstack([xy, xy[0]]) + (left, top), closed=True) for xy in loops]
             fill = FILLS[kind(gear["name"])], _OPACITY
-            style = {"fc": fill, "ec": _INK, "lw": _LINE * points, "joinstyle": "round"}
+            style = {"fc": fill, "ec": INK, "lw": _LINE * points, "joinstyle": "round"}
             axes.add_artist(PathPatch(Shape.make_compound_path(*closed), **style))
     for x, y, radius in sheet.bores:
-        axes.add_artist(Circle((x, y), radius, fc="white", ec=_INK, lw=_LINE * points))
+        axes.add_artist(Circle((x, y), radius, fc="white", ec=INK, lw=_LINE * points))
     for centre in sheet.dots():
-        axes.add_artist(Circle(centre, _DOT * sheet.panel, fc=_INK))
+        axes.add_artist(Circle(centre, _DOT * sheet.panel, fc=INK))
     for text, x, y, colour in sheet.texts:
         axes.text(x, y, text, color=colour, size=_TEXT * points)
     figure.savefig(path, format="png", facecolor="white")

@@ -8,7 +8,7 @@ import numpy as np
 
 from gearopt._cad import outlines
 from gearopt._cad.placement import Pose, poses
-from gearopt._cad.stack import Stack, of_plane
+from gearopt._cad.stack import Stack, module_of, of_plane, rim_radius
 from gearopt._errors import InputError
 from gearopt._physics.geometry import ROOT_ROUNDING
 from gearopt._trains.layouts import LAYOUTS, kind
@@ -35,10 +35,6 @@ class Stage(NamedTuple):
     @property
     def gears(self) -> dict[str, Mapping[str, Any]]:
         return {gear["name"]: gear for plane in self.scene["planes"] for gear in plane}
-
-
-def module_of(design: Mapping[str, Any], gear: str) -> float:
-    return of_plane(design, gear, "module{}_mm")
 
 
 def root_clearance(design: Mapping[str, Any], gear: str) -> float:
@@ -107,12 +103,11 @@ def _gear(
     module = module_of(design, gear)
     digits = math.ceil(-math.log10(tolerance * module)) + (3 if tolerance < COARSE else 1)
     ring = kind(gear) == "ring"
-    rim = design[f"root_diameter_{gear}_mm"] / 2 + design["rim"] * module
     return {
         "name": gear,
         "teeth": int(design[f"z_{gear}"]),
         "ring": ring,
-        "rim_radius_mm": round(float(rim), digits) if ring else None,
+        "rim_radius_mm": round(rim_radius(design, gear), digits) if ring else None,
         "half_tooth": np.round(np.column_stack([points.real, points.imag]), digits).tolist(),
         "copies": [
             [round(at.real, digits), round(at.imag, digits), round(360 * turns, digits + 1)]
@@ -157,9 +152,8 @@ def scene(
     }
 
 
-def only(drawn: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+def only(gears: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
     """A scene of one copy of these gears, at the origin and with the first one not turned."""
-    gears = {gear["name"]: gear for plane in drawn["planes"] for gear in plane}
     first = gears[next(iter(names))]["copies"][0][2]
     own = [gears[n] | {"copies": [[0.0, 0.0, gears[n]["copies"][0][2] - first]]} for n in names]
     return {"radius_mm": round(max(map(_reach, own)), 4), "planes": [[gear] for gear in own]}

@@ -11,7 +11,7 @@ from gearopt._cad.arcs import loop_of
 from gearopt._cad.bodies import at, toothed
 from gearopt._cad.carrier import post_places
 from gearopt._cad.scene import Stage
-from gearopt._cad.stack import Span, Stack, of_plane
+from gearopt._cad.stack import Span, Stack, module_of, of_plane
 from gearopt._errors import InputError
 from gearopt._trains.layouts import is_central, kind
 
@@ -29,16 +29,11 @@ def _gear(stage: Stage, name: str, span: Span, degrees: float) -> Any:
         raise InputError(f"the bore of {stage.prefix}{name}, {bore:g} mm, cuts through its teeth")
     if gear["ring"] and not design["rim"]:
         raise InputError(f"the teeth of {stage.prefix}{name} fall apart with rim = 0")
-    lead = math.sin(
-        math.radians(of_plane(design, name, "helix_angle{}_deg"))
-    ) * stage.stack.layout.hand(name)
-    twist = (
-        2 * lead * (span.end - span.start) / (gear["teeth"] * of_plane(design, name, "module{}_mm"))
-    )
-    loop = loop._replace(points=loop.points * cmath.rect(1, math.radians(degrees)))
-    return toothed(
-        loop, span, twist, design["herringbone"], 2 * (gear["rim_radius_mm"] or 0) or bore
-    )
+    helix = math.radians(of_plane(design, name, "helix_angle{}_deg"))
+    lead = math.sin(helix) * stage.stack.layout.hand(name)
+    twist = 2 * lead * (span.end - span.start) / (gear["teeth"] * module_of(design, name))
+    back = 2 * (gear["rim_radius_mm"] or 0) or bore
+    return toothed(loop.turned(math.radians(degrees)), span, twist, design["herringbone"], back)
 
 
 def _planet(stage: Stage, gears: Sequence[str], turns: Sequence[float]) -> Any:

@@ -34,6 +34,14 @@ def of_plane(design: Mapping[str, Any], gear: str, key: str) -> float:
     return float(design[key.format(LAYOUTS[design["layout"]].suffix_of(gear))])
 
 
+def module_of(design: Mapping[str, Any], gear: str) -> float:
+    return of_plane(design, gear, "module{}_mm")
+
+
+def rim_radius(design: Mapping[str, Any], ring: str) -> float:
+    return float(design[f"root_diameter_{ring}_mm"] / 2 + design["rim"] * module_of(design, ring))
+
+
 class Stack:
     def __init__(self, design: Mapping[str, Any]) -> None:
         self.design, self.layout = design, LAYOUTS[design["layout"]]
@@ -114,10 +122,7 @@ class Stack:
             middle = (design[f"tip_diameter_{gear}_mm"] + design[f"root_diameter_{gear}_mm"]) / 4
             for span in self.faces(gear):
                 if kind(gear) == "ring":
-                    rim = design["rim"] * of_plane(design, gear, "module{}_mm")
-                    found.append(
-                        ("ring", *span, middle, design[f"root_diameter_{gear}_mm"] / 2 + rim)
-                    )
+                    found.append(("ring", *span, middle, rim_radius(design, gear)))
                 elif is_central(gear):
                     found.append(("sun", *span, self.bores[gear] / 2, middle))
                 else:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gearopt._cad.arcs import FINER
-from gearopt._cad.scene import FINE, Stage, module_of, only, root_clearance, scene
-from gearopt._cad.stack import Stack, has_every_mesh
+from gearopt._cad.scene import FINE, Stage, only, root_clearance, scene
+from gearopt._cad.stack import Stack, has_every_mesh, module_of
 from gearopt._errors import InputError, prefixed, suggest, warn
 from gearopt._physics.geometry import ROOT_ROUNDING
 from gearopt._study.one_design import hidden_figures, stage_number
@@ -93,5 +93,5 @@ def alone(stage: Stage, name: str, is_solid: bool) -> Stage:
     if name not in parts:
         raise InputError(f"gear: this design has no '{name}'; {suggest(name, parts)}")
     return stage._replace(
-        scene=only(stage.scene, parts[name]) if parts[name] else stage.scene, alone=name
+        scene=only(stage.gears, parts[name]) if parts[name] else stage.scene, alone=name
     )

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import gearopt
-from gearopt._commands import AsJson, Row, Settings, example, json_text, keywords
+from gearopt._commands import AsJson, Row, Settings, example, json_text, keywords, out_option
 
 Train = Annotated[
     Path | None,
@@ -85,9 +85,7 @@ def calibrate(
 
 @example("gearopt simulate train.toml --set duration_s=2 -o motion.csv")
 def simulate(
-    out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="FILE", help="The time series: .parquet or .csv.")
-    ],
+    out: Annotated[Path, out_option("FILE", "The time series: .parquet or .csv.")],
     train: Train = None,
     row: Row = None,
     pairs: Settings = None,

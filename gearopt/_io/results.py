@@ -27,6 +27,12 @@ def is_half_published(folder: Path) -> bool:
     return (folder / UNFINISHED / SUMMARY).is_file() and not (folder / UNFINISHED / FRONT).exists()
 
 
+def waiting(folder: Path, name: str) -> Path | None:
+    """Where a table of new results is until it takes its place. Many designs stay in parts."""
+    places = (folder / UNFINISHED / own for own in (name, *[PARTS] * (name == DESIGNS)))
+    return next((place for place in places if place.exists()), None)
+
+
 def tables_of(info: Mapping[str, Any]) -> list[str]:
     has_misses = info.get("complete", True) and not info["front_rows"]
     return [FRONT, *[DESIGNS] * (info.get("design_rows") is not None), *[MISSES] * has_misses]
@@ -40,10 +46,8 @@ class Run:
     info: dict[str, Any]  # the content of run.json
 
     def __repr__(self) -> str:
-        names = [*TABLES, SUMMARY] if self.path else []
-        return summary_text(
-            self.info, self.path, [n for n in names if Path(self.path or "", n).exists()]
-        )
+        files = [name for name in (*TABLES, SUMMARY) if self.path and (self.path / name).exists()]
+        return summary_text(self.info, self.path, files)
 
     def _table(self, name: str) -> pd.DataFrame | None:
         import pandas as pd
@@ -118,11 +122,12 @@ def stored(run: Run, name: str) -> Path | None:
     """Where one of a run's tables is, if it has that."""
     if run.path is None:
         return None
-    places = [run.path / name]
     if is_half_published(run.path):
-        waiting = [run.path / UNFINISHED / own for own in (name, *[PARTS] * (name == DESIGNS))]
-        places = [*waiting, *places] * (name in tables_of(run.info))
-    return next((place for place in places if place.exists()), None)
+        if name not in tables_of(run.info):
+            return None
+        if place := waiting(run.path, name):
+            return place
+    return run.path / name if (run.path / name).exists() else None
 
 
 def check_format(version: Any, where: object) -> None:

@@ -165,7 +165,7 @@ def _draw(
     for i in range(int(b.planets)):
         state, tolerance = sampling.error(state, b.pin_tolerance)
         state, wobble = sampling.error(state, s.planet_runout)
-        pin = complex(errors[i], errors[errors.shape[0] // 2 + i]) + tolerance + wobble
+        pin = branches.pin_error(errors, i) + tolerance + wobble
         spoke = branches.at(pins, cycle.SPOKE, i)
         pins[cycle.LEAD, i] = scale * branches.small_lead(b, sun, ring, pin, spoke)
     return state

@@ -62,6 +62,11 @@ def at(pins: np.ndarray, row: int, i: int) -> complex:
     return complex(pins[row, i], pins[row + 1, i])
 
 
+def pin_error(errors: np.ndarray, i: int) -> complex:
+    """`errors` has every pin's radial one, and then the tangential ones."""
+    return complex(errors[i], errors[errors.shape[0] // 2 + i])
+
+
 def put(pins: np.ndarray, row: int, i: int, value: complex) -> None:
     pins[row, i], pins[row + 1, i] = value.real, value.imag
 
@@ -86,7 +91,7 @@ def prepare(b: Branches, errors: np.ndarray, pins: np.ndarray) -> complex:
         spoke = turned(2 * math.pi * i / b.planets)
         put(pins, SPOKE, i, spoke)
         put(pins, LINE, i, spoke * nominal_line(moving))
-        put(pins, ERROR, i, complex(errors[i], errors[errors.shape[0] // 2 + i]))
+        put(pins, ERROR, i, pin_error(errors, i))
         pins[WEIGHT, i] = 1.0
         middle += at(pins, ERROR, i) * spoke * (1 / b.planets)
     return middle
@@ -187,6 +192,5 @@ def draw(
     second = offset(b.second) + b.second.held * b.second.tolerance * way
     for i in range(int(b.planets)):
         state, way = sampling.direction(state)
-        given = complex(errors[i], errors[errors.shape[0] // 2 + i])
-        put(pins, ERROR, i, given + b.pin_tolerance * way)
+        put(pins, ERROR, i, pin_error(errors, i) + b.pin_tolerance * way)
     return state, first, second

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from gearopt._cad.stack import Stack, of_plane
+from gearopt._cad.stack import Stack, module_of, of_plane, rim_radius
 from gearopt._io.units import unit, words
 from gearopt._models.drags import SOURCES
 from gearopt._physics import inspection
@@ -90,7 +90,7 @@ def main_table(design: Design) -> Table:
 
 
 def _measures(design: Design, gear: str) -> tuple[inspection.Gear, dict[str, Any]]:
-    module, side = of_plane(design, gear, "module{}_mm"), -1 if kind(gear) == "ring" else 1
+    module, side = module_of(design, gear), -1 if kind(gear) == "ring" else 1
     own = inspection.Gear(
         side * design[f"z_{gear}"],
         design[f"x_{gear}"],
@@ -121,10 +121,9 @@ def gear_table(design: Design) -> Table:
     layout = LAYOUTS[design["layout"]]
 
     def column(gear: str) -> dict[str, Any]:
-        (own, measures), module = _measures(design, gear), of_plane(design, gear, "module{}_mm")
+        (own, measures), module = _measures(design, gear), module_of(design, gear)
         helix, is_ring = of_plane(design, gear, "helix_angle{}_deg"), kind(gear) == "ring"
         hand = "right" if helix * layout.hand(gear) > 0 else "left"
-        outside = design[f"root_diameter_{gear}_mm"] + 2 * design["rim"] * module
         return {
             "quantity": 1 if is_central(gear) else int(design["planets"]),
             "teeth": int(design[f"z_{gear}"]),
@@ -139,7 +138,7 @@ def gear_table(design: Design) -> Table:
             "tip diameter, mm": _length(abs(own.tip) * module),
             "root diameter, mm": _length(abs(own.root) * module),
             "bore, mm": _length(design[f"_bore_{gear}"] or None),
-            "outside diameter, mm": _length(outside) if is_ring else None,
+            "outside diameter, mm": _length(2 * rim_radius(design, gear)) if is_ring else None,
             **measures,
         }
 

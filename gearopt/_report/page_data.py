@@ -23,6 +23,11 @@ _USUAL_COLUMNS = 120  # a wider table gets fewer rows
 _LISTED = ("ratio", "efficiency", "efficiency_back", "outer_diameter_mm")
 
 
+def _picks(run: Run) -> list[tuple[str, int]]:
+    """The short list's choices and their rows of the front. A near miss is no choice."""
+    return [(p["choice"], p["row"]) for p in run.info.get("short_list", ()) if p["choice"]]
+
+
 def _tables(run: Run, columns: int) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """The rows to show by the file that they are from, and what that leaves out."""
     assert run.path is not None
@@ -31,8 +36,7 @@ def _tables(run: Run, columns: int) -> tuple[dict[str, pd.DataFrame], list[str]]
     pieces = list(excerpts.scan(run.path / FRONT, names))
     goals = pd.concat(pieces, ignore_index=True) if pieces else pd.DataFrame()
     places = excerpts.spread(goals, search["per"], int(MAX_FRONT * share))
-    picks = [pick["row"] for pick in run.info.get("short_list", ()) if pick["choice"]]
-    places = np.union1d(places, picks).astype(int)
+    places = np.union1d(places, [row for _, row in _picks(run)]).astype(int)
     tables, notes = {"front": excerpts.rows_at(run.path / FRONT, lambda _: places)}, []
     if len(places) < len(goals):
         notes.append(
@@ -125,11 +129,7 @@ def page_data(run: Run, types: Mapping[str, type]) -> tuple[dict[str, Any], list
         "designs": details.designs,
         "teeth": list(details.teeth),
         **details.sheets.data(),
-        "picks": [
-            [pick["choice"], pick["row"]]
-            for pick in run.info.get("short_list", ())
-            if pick["choice"]
-        ],
+        "picks": _picks(run),
         "map": _MAP | {"rows": _maps(tables.get("front", rows[:0]))},
         "colours": COLOURS,
     }, notes

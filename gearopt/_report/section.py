@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.patches import Patch, Rectangle
 
-from gearopt._cad.picture import FILLS
+from gearopt._cad.picture import FILLS, INK
 from gearopt._cad.scene import Stage
 from gearopt._report.figures import figure, rendered
 
@@ -15,11 +15,10 @@ PART_FILLS = FILLS | {
     "bearing": "#ffffff",
     "pin": "#7d858d",
 }
-_INK = "#20262c"
 
 
 def _dimension(axes: Any, ends: tuple[Any, Any], text: str, **place: Any) -> None:
-    arrow = {"arrowstyle": "<|-|>", "color": _INK, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
+    arrow = {"arrowstyle": "<|-|>", "color": INK, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", *ends, arrowprops=arrow | {"mutation_scale": 7}, annotation_clip=False)
     middle = [(a + b) / 2 for a, b in zip(*ends, strict=True)]
     axes.annotate(text, middle, textcoords="offset points", fontsize=8, **place)
@@ -33,14 +32,14 @@ def section_of(stages: Sequence[Stage], kind: str) -> bytes:
         axes = drawn.add_subplot(aspect="equal")
         for stage in stages:
             for part, first, last, inner, outer in stage.stack.section():
-                style: Any = {"facecolor": PART_FILLS[part], "edgecolor": _INK, "linewidth": 0.4}
+                style: Any = {"facecolor": PART_FILLS[part], "edgecolor": INK, "linewidth": 0.4}
                 for side in (1, -1) if part in ("housing", "carrier", "sun", "ring") else (1,):
                     size = last - first, side * (outer - inner)
                     axes.add_patch(Rectangle((start + first, side * inner), *size, **style))
                 used[part] = None
             start += stage.stack.length
         room = 0.05 * diameter
-        axes.plot([-room / 2, length + room / 2], [0, 0], "-.", color=_INK, linewidth=0.5)
+        axes.plot([-room / 2, length + room / 2], [0, 0], "-.", color=INK, linewidth=0.5)
         below = -diameter / 2 - room
         _dimension(
             axes, ((0, below), (length, below)), f"{length:.4g} mm", xytext=(0, -10), ha="center"
@@ -49,8 +48,6 @@ def section_of(stages: Sequence[Stage], kind: str) -> bytes:
         _dimension(axes, ends, f"Ø {diameter:.4g} mm", xytext=(-10, 0), va="center", rotation=90)
         axes.set(xlim=(-2 * room, length + room), ylim=(below - room, diameter / 2 + room / 4))
         axes.set_axis_off()
-        handles = [
-            Patch(facecolor=PART_FILLS[part], edgecolor=_INK, linewidth=0.4) for part in used
-        ]
+        handles = [Patch(facecolor=PART_FILLS[part], edgecolor=INK, linewidth=0.4) for part in used]
         axes.legend(handles, used, loc="center left", bbox_to_anchor=(1, 0.5))
         return rendered(drawn, kind)

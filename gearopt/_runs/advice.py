@@ -46,8 +46,8 @@ def _groups(space: Space, rows: Rows) -> dict[str, np.ndarray]:
     if not 1 < len(firsts) <= _MOST_GROUPS:
         return {}
     labels = [
-        ", ".join(cell(rows.row(first)[name]) or "none" for name in space.goals.per)
-        for first in firsts
+        ", ".join(cell(row[name]) or "none" for name in space.goals.per)
+        for row in map(rows.row, firsts)
     ]
     return {label: np.flatnonzero(group.ravel() == k) for k, label in enumerate(labels)}
 
@@ -124,17 +124,17 @@ def short_list(space: Space, rows: Rows, are_misses: bool = False) -> list[dict[
         [("", k) for k in range(min(rows.count, _MISSES))] if are_misses else _choices(space, rows)
     )
     names = [*goals.per, *goals.maximize, *goals.minimize] if not are_misses else []
-    found, misses = [], [rows.row(k).get("missed", "") for _, k in choices]
-    names += [name for missed in misses for name in missed.split(",") if name]
+    found, picked = [], {k: rows.row(k) for k in dict.fromkeys(k for _, k in choices)}
+    names += [name for row in picked.values() for name in row.get("missed", "").split(",") if name]
     names = [n for n in dict.fromkeys([*_FIGURES[:2], *names, _FIGURES[2]]) if n in rows.types]
     names = [n for n in names if n != "layout" and (n != "abs_ratio" or "ratio" not in names)]
-    for (choice, k), missed in zip(choices, misses, strict=True):
-        row = rows.row(k)
+    for choice, k in choices:
+        row = picked[k]
         figures = {
             n: cell(row[n]) if row.get(n) in (math.inf, -math.inf) else row.get(n) for n in names
         }
         faults = [f"breaks {rule}" for rule in row["violations"].split(",") if rule]
-        faults += [f"misses {name}" for name in missed.split(",") if name]
+        faults += [f"misses {name}" for name in row.get("missed", "").split(",") if name]
         faults += [f"caution: {name}" for name in row.get("cautions", "").split(",") if name]
         build = _builds(row, varied) + [faults] * bool(faults)
         found.append({"choice": choice, "row": k, "figures": figures, "build": build})

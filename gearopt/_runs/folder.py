@@ -31,6 +31,7 @@ from gearopt._io.results import (
     is_half_published,
     read,
     tables_of,
+    waiting,
 )
 from gearopt._runs.plot_files import is_foreign_report, remove_plots
 from gearopt._runs.worker import Chunk, Result
@@ -200,11 +201,9 @@ class Folder:
         if (self._work / FRONT).exists():
             rename(self._work / FRONT, self.path / FRONT)
         for name in (DESIGNS, MISSES):
-            waiting = [self._work / own for own in (name, *[PARTS] * (name == DESIGNS))]
-            source = next((place for place in waiting if place.exists()), None)
             if name not in tables_of(info):
                 remove(self.path / name)
-            elif source:
+            elif source := waiting(self.path, name):
                 if source.name == DESIGNS:  # or its parts would pass for it, once it has moved
                     remove(self._work / PARTS)
                 remove(self.path / name)

@@ -16,7 +16,6 @@ class Ledger:
         saved = saved or {"open": [(part, 0, length) for part, length in enumerate(lengths)]}
         self._waiting = deque(Chunk(*chunk) for chunk in saved["open"])
         self._taken: set[Chunk] = set()
-        self.tally: Counter[str] = Counter(saved.get("tally", {}))
         self.of_parts = {int(k): Counter[str](own) for k, own in saved.get("of_parts", {}).items()}
         self.rows: int = saved.get("rows", 0)
         # The positions done and their seconds, for each part and for each chunk's stop in it.
@@ -27,13 +26,12 @@ class Ledger:
     def open(self) -> list[Chunk]:
         return sorted([*self._waiting, *self._taken])
 
+    @property
+    def tally(self) -> Counter[str]:
+        return sum(self.of_parts.values(), Counter[str]())
+
     def saved(self) -> dict[str, Any]:
-        return {
-            "open": self.open,
-            "tally": dict(self.tally),
-            "rows": self.rows,
-            "of_parts": self.of_parts,
-        }
+        return {"open": self.open, "rows": self.rows, "of_parts": self.of_parts}
 
     def share_done(self) -> float:
         left = sum((stop - start) / self._lengths[part] for part, start, stop in self.open)
@@ -80,7 +78,6 @@ class Ledger:
         self._taken.remove(result.chunk)
         if result.reached < result.chunk.stop:
             self._waiting.append(result.chunk._replace(start=result.reached))
-        self.tally += result.tally
         self.rows += result.rows
         part, start, stop = result.chunk
         self.of_parts.setdefault(part, Counter()).update(result.tally)
